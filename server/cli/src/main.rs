@@ -1,0 +1,3 @@
+//! The tightcov binary.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! C as output: inputs, instrumented sources and test files.

@@ -1,0 +1,1 @@
+//! Verdicts for the labels of an IR program.

@@ -1,0 +1,1 @@
+//! The control-flow graph that the engine runs.

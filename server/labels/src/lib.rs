@@ -1,0 +1,1 @@
+//! Criteria: typed tree to labels.

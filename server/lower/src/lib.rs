@@ -1,0 +1,1 @@
+//! Typed tree and labels to a closed IR program.

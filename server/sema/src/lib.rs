@@ -1,0 +1,1 @@
+//! Syntax tree to typed tree: scopes, types, layouts and constants.
