@@ -1,0 +1,520 @@
+//! A function's blocks and instructions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{BlockId, FunctionId, GlobalId, LabelId, Reg, ShapeId, SiteId, SlotId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Code {
+    pub parameters: Vec<Parameter>,
+    pub variadic: bool,
+    pub returns: ShapeId,
+    /// Registers start undefined, and reading an undefined one ends the run.
+    pub registers: Vec<Ty>,
+    /// Locals that live in memory. Each is alive and uninitialised on entry.
+    pub slots: Vec<ShapeId>,
+    /// The first is the entry.
+    pub blocks: Vec<Block>,
+}
+
+impl Code {
+    pub fn block(&self, id: BlockId) -> &Block {
+        &self.blocks[id.index()]
+    }
+
+    pub fn type_of(&self, operand: &Operand) -> Ty {
+        match *operand {
+            Operand::Reg(reg) => self.registers[reg.index()],
+            Operand::Const(ty, _) => ty,
+            Operand::Slot(_) | Operand::Global(_) | Operand::Function(_) => Ty::Ptr,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Parameter {
+    pub register: Reg,
+    pub shape: ShapeId,
+    /// `n` in `T p[static n]`, else 0.
+    pub least_elements: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Ty {
+    /// 1 to 128 bits. Conditions are `Int(1)`.
+    Int(u8),
+    Float(Format),
+    Ptr,
+}
+
+impl Ty {
+    pub const BOOL: Ty = Ty::Int(1);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Format {
+    Single,
+    Double,
+    /// x87: 80 bits, of which memory operations move 10 bytes.
+    Extended,
+    Quad,
+}
+
+impl Format {
+    pub fn bits(self) -> u8 {
+        match self {
+            Format::Single => 32,
+            Format::Double => 64,
+            Format::Extended => 80,
+            Format::Quad => 128,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Operand {
+    Reg(Reg),
+    /// The value's bits, zero-extended. A `Ptr` is an absolute address, and 0 is null.
+    Const(Ty, u128),
+    /// The address of a slot, a global or a function.
+    Slot(SlotId),
+    Global(GlobalId),
+    Function(FunctionId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Block {
+    pub instructions: Vec<Instruction>,
+    pub terminator: Terminator,
+    /// Of the terminator: for a branch, the atomic condition that it tests.
+    pub site: SiteId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Instruction {
+    pub op: Op,
+    pub site: SiteId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Op {
+    Move {
+        to: Reg,
+        value: Operand,
+    },
+    /// Both operands have one type, shift counts included. Pointers take only `Eq`, `Ne`, `ULt` and `ULe`.
+    Binary {
+        to: Reg,
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+    },
+    /// The type of `to` is the type converted to.
+    Convert {
+        to: Reg,
+        op: Conversion,
+        value: Operand,
+    },
+    Select {
+        to: Reg,
+        condition: Operand,
+        then: Operand,
+        otherwise: Operand,
+    },
+    /// `base + index * scale` bytes. The index is an integer of any width; `scale` is negative for a subtraction.
+    Offset {
+        to: Reg,
+        base: Operand,
+        index: Operand,
+        signed: bool,
+        scale: i64,
+    },
+    /// `left - right` in bytes, as an integer of the pointer's width.
+    Distance {
+        to: Reg,
+        left: Operand,
+        right: Operand,
+    },
+    /// A pointer was cast to point to `shape`. It only tells what an input should be made of.
+    View {
+        pointer: Operand,
+        shape: ShapeId,
+    },
+    Load {
+        to: Reg,
+        access: Access,
+    },
+    Store {
+        access: Access,
+        value: Operand,
+    },
+    /// Copies bytes, initialised or not, as `memmove` does. `size` is an unsigned integer.
+    Copy {
+        to: Operand,
+        from: Operand,
+        size: Operand,
+    },
+    /// `byte` is an `Int(8)`.
+    Fill {
+        to: Operand,
+        byte: Operand,
+        size: Operand,
+    },
+    /// A declaration without an initialiser is reached.
+    Undefine(Reg),
+    /// The slot's scope is entered (it is alive and uninitialised again) or left.
+    Lifetime {
+        slot: SlotId,
+        alive: bool,
+    },
+    Call(Box<Call>),
+    Intrinsic {
+        to: Option<Reg>,
+        intrinsic: Intrinsic,
+        arguments: Vec<Operand>,
+    },
+    /// The run fails here unless the condition holds. Proofs rely on it.
+    Check {
+        holds: Operand,
+        fault: Fault,
+    },
+    /// A run in which the condition does not hold is no test.
+    Assume {
+        holds: Operand,
+    },
+    /// Runs the blocks from `entry`, which end in [`Terminator::Hit`], and goes on with the next instruction.
+    ///
+    /// They may read any register, but assign only registers that nothing outside reads. Their writes to memory are
+    /// undone, and a failure in them only means that the label is not hit. If `native`, the compiled program evaluates
+    /// the same expression, so such a failure also makes the test unclean.
+    Probe {
+        label: LabelId,
+        entry: BlockId,
+        native: bool,
+    },
+    /// Something we cannot execute, after which control goes on here, such as inline assembly. Runs stop; proofs let
+    /// it change all memory and the registers listed.
+    Unsupported {
+        what: String,
+        clobbers: Vec<Reg>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Access {
+    pub address: Operand,
+    /// The type of the lvalue.
+    pub shape: ShapeId,
+    /// What the address must be a multiple of: 1 inside a packed struct.
+    pub align: u32,
+    /// Each volatile load is an input, unless it reads a local.
+    pub volatile: bool,
+    pub bit_field: Option<BitField>,
+}
+
+/// `width` bits, `shift` bits up from the least significant, of the `bytes`-long (1 to 16) integer at the address.
+/// The value loaded or stored is an `Int(width)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct BitField {
+    pub bytes: u8,
+    pub shift: u8,
+    pub width: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Call {
+    pub callee: Operand,
+    /// Converted to the parameters' types, or promoted. Arguments that do not fit the callee are undefined.
+    pub arguments: Vec<(Operand, ShapeId)>,
+    pub returns: ShapeId,
+    pub result: Destination,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Destination {
+    Discard,
+    Register(Reg),
+    /// An aggregate result is copied to this address.
+    Memory(Operand),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Terminator {
+    Jump(BlockId),
+    Branch {
+        condition: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    Switch {
+        value: Operand,
+        cases: Vec<Case>,
+        default: BlockId,
+    },
+    /// An aggregate is returned as its address.
+    Return(Option<Operand>),
+    /// Ends a probe: its label is hit if the condition holds.
+    Hit(Operand),
+    /// The run fails: a failed `assert`, `abort`, `__builtin_unreachable`.
+    Fail(Fault),
+    /// Something we cannot execute and after which control may go anywhere in the function. If it can be reached,
+    /// nothing in the function is proved.
+    Unsupported(String),
+}
+
+/// Taken when `value - low <= high - low`, unsigned and wrapping. The cases of a switch do not overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Case {
+    pub low: u128,
+    pub high: u128,
+    pub target: BlockId,
+}
+
+impl Terminator {
+    /// The blocks that may follow, with repeats.
+    pub fn successors(&self) -> Vec<BlockId> {
+        match self {
+            Terminator::Jump(target) => vec![*target],
+            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+            Terminator::Switch { cases, default, .. } => cases.iter().map(|c| c.target).chain([*default]).collect(),
+            Terminator::Return(_) | Terminator::Hit(_) | Terminator::Fail(_) | Terminator::Unsupported(_) => vec![],
+        }
+    }
+}
+
+/// Division by zero and over-long shifts give what SMT-LIB says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    UDiv,
+    SDiv,
+    URem,
+    SRem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    LShr,
+    AShr,
+    FAdd,
+    FSub,
+    FMul,
+    FDiv,
+    // The rest give an `Int(1)`.
+    Eq,
+    Ne,
+    ULt,
+    ULe,
+    SLt,
+    SLe,
+    /// The float comparisons are false of a NaN.
+    FEq,
+    FLt,
+    FLe,
+    /// The signed operation does not overflow.
+    AddFits,
+    SubFits,
+    MulFits,
+}
+
+impl BinaryOp {
+    pub fn gives_condition(self) -> bool {
+        use BinaryOp::*;
+        matches!(self, Eq | Ne | ULt | ULe | SLt | SLe | FEq | FLt | FLe | AddFits | SubFits | MulFits)
+    }
+
+    pub fn takes_floats(self) -> bool {
+        use BinaryOp::*;
+        matches!(self, FAdd | FSub | FMul | FDiv | FEq | FLt | FLe)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Conversion {
+    /// Between integers: truncates, or extends with zeros or the sign.
+    ZeroExtend,
+    SignExtend,
+    /// Between a float and the integer of its width. Negation and `fabs` go through this.
+    Bits,
+    FloatToFloat,
+    SignedToFloat,
+    UnsignedToFloat,
+    /// Toward zero. A value out of range needs a check first.
+    FloatToSigned,
+    FloatToUnsigned,
+    /// To and from an integer of the pointer's width.
+    PointerToInt,
+    IntToPointer,
+}
+
+/// Sizes are unsigned integers of any width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Intrinsic {
+    /// `(size) -> Ptr`: uninitialised heap memory, or null.
+    Allocate,
+    /// `(size) -> Ptr`: uninitialised memory that lasts until the function returns.
+    AllocateOnStack,
+    /// `(pointer)`: as `free`.
+    Free,
+    /// `(pointer) -> Int`: the bytes from it to the end of its object, for `realloc`.
+    BytesLeft,
+    /// `(pointer, size) -> Int(1)`: it is not null, yet those bytes are not all inside its object.
+    OutOfBounds,
+    /// `(pointer) -> Int(1)`: its object's lifetime has ended.
+    Dangles,
+    /// `() -> Ptr`: the function's variadic arguments, one every [`VARIADIC_STRIDE`] bytes.
+    VariadicArguments,
+    /// `(pointer, size)`: the `array` directive, in bytes.
+    DeclareArray,
+    /// `(pointer)`: the `string` directive.
+    DeclareString,
+    /// `(value) -> value`: runs take the value, proofs any value.
+    Approximate,
+    /// `()`: `setjmp` is called, so nothing in this function or in one that reaches it is proved.
+    ReturnsTwice,
+    /// `(byte)`: writes to standard output.
+    Output,
+    /// `(status)`: ends the run cleanly.
+    Exit,
+    /// `(x)` or `(x, y)`, single or double: runs compute it, proofs take any value.
+    Math(Math),
+}
+
+pub const VARIADIC_STRIDE: i64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Math {
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    Round,
+    Fmod,
+    Pow,
+    Exp,
+    Log,
+    Log2,
+    Log10,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+}
+
+/// Why a run fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Fault {
+    SignedOverflow,
+    DivisionByZero,
+    BadShift,
+    FloatOutOfRange,
+    NullPointer,
+    OutOfBounds,
+    Misaligned,
+    UseAfterFree,
+    BadFree,
+    WriteToConstant,
+    Uninitialised,
+    InvalidBool,
+    /// A pointer made from an integer, or two pointers into different objects ordered or subtracted.
+    BadPointer,
+    BadCall,
+    BadArraySize,
+    /// A library function's other preconditions, such as overlapping `memcpy`.
+    BadArgument,
+    Unreachable,
+    AssertionFailed,
+    Abort,
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Fault::SignedOverflow => "signed overflow",
+            Fault::DivisionByZero => "division by zero",
+            Fault::BadShift => "undefined shift",
+            Fault::FloatOutOfRange => "float conversion out of range",
+            Fault::NullPointer => "null dereference",
+            Fault::OutOfBounds => "out-of-bounds access",
+            Fault::Misaligned => "misaligned access",
+            Fault::UseAfterFree => "use after free",
+            Fault::BadFree => "invalid free",
+            Fault::WriteToConstant => "write to a constant",
+            Fault::Uninitialised => "read of an uninitialised value",
+            Fault::InvalidBool => "invalid bool value",
+            Fault::BadPointer => "invalid pointer operation",
+            Fault::BadCall => "call that does not fit the function",
+            Fault::BadArraySize => "array size that is not positive",
+            Fault::BadArgument => "invalid argument to a library function",
+            Fault::Unreachable => "code declared unreachable",
+            Fault::AssertionFailed => "failed assertion",
+            Fault::Abort => "abort",
+        })
+    }
+}
+
+impl Op {
+    /// The registers it may assign.
+    pub fn assigned(&self) -> &[Reg] {
+        match self {
+            Op::Move { to, .. }
+            | Op::Binary { to, .. }
+            | Op::Convert { to, .. }
+            | Op::Select { to, .. }
+            | Op::Offset { to, .. }
+            | Op::Distance { to, .. }
+            | Op::Load { to, .. }
+            | Op::Undefine(to)
+            | Op::Intrinsic { to: Some(to), .. } => std::slice::from_ref(to),
+            Op::Call(call) => match &call.result {
+                Destination::Register(to) => std::slice::from_ref(to),
+                Destination::Discard | Destination::Memory(_) => &[],
+            },
+            Op::Unsupported { clobbers, .. } => clobbers,
+            _ => &[],
+        }
+    }
+
+    /// The operands it reads.
+    pub fn operands(&self) -> Vec<Operand> {
+        match self {
+            Op::Move { value, .. } | Op::Convert { value, .. } => vec![*value],
+            Op::Binary { left, right, .. } | Op::Distance { left, right, .. } => vec![*left, *right],
+            Op::Select { condition, then, otherwise, .. } => vec![*condition, *then, *otherwise],
+            Op::Offset { base, index, .. } => vec![*base, *index],
+            Op::View { pointer, .. } => vec![*pointer],
+            Op::Load { access, .. } => vec![access.address],
+            Op::Store { access, value } => vec![access.address, *value],
+            Op::Copy { to, from, size } => vec![*to, *from, *size],
+            Op::Fill { to, byte, size } => vec![*to, *byte, *size],
+            Op::Call(call) => {
+                let result = if let Destination::Memory(address) = call.result { Some(address) } else { None };
+                call.arguments.iter().map(|(value, _)| *value).chain([call.callee]).chain(result).collect()
+            }
+            Op::Intrinsic { arguments, .. } => arguments.clone(),
+            Op::Check { holds, .. } | Op::Assume { holds } => vec![*holds],
+            Op::Undefine(_) | Op::Lifetime { .. } | Op::Probe { .. } | Op::Unsupported { .. } => vec![],
+        }
+    }
+}
+
+impl Terminator {
+    /// The operand it reads.
+    pub fn operand(&self) -> Option<Operand> {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } | Terminator::Hit(value) => {
+                Some(*value)
+            }
+            Terminator::Return(value) => *value,
+            Terminator::Jump(_) | Terminator::Fail(_) | Terminator::Unsupported(_) => None,
+        }
+    }
+}
