@@ -1,1 +1,27 @@
-//! Text to syntax tree: tokens, the preprocessor and the parse, each node with its source range.
+//! The C front end: text → tokens → preprocessed tokens → syntax tree.
+//!
+//! [`Session::parse`] reads one translation unit and gives a [`Unit`]. It never fails on broken C: what could not be
+//! read becomes an [`ast::ItemKind::Broken`] item with its cause, and the rest is unaffected. Every node has a
+//! [`Span`], which the unit turns into tokens, text or a place in the user's file.
+
+pub mod ast;
+mod decode;
+mod files;
+pub mod limits;
+mod options;
+mod outline;
+mod session;
+mod source;
+mod symbol;
+mod token;
+mod unit;
+
+pub use decode::{Encoding, Text, decode};
+pub use files::{Disk, FileProvider, Overlay, ReadError};
+pub use options::{Define, Options, Standard};
+pub use outline::{Outline, OutlineFunction};
+pub use session::Session;
+pub use source::{FileId, FileRange, LineColumn, SourceFile};
+pub use symbol::Symbol;
+pub use token::{Token, TokenKind};
+pub use unit::{Diagnostic, DiagnosticKind, Item, ItemId, Origin, Span, Unit};

@@ -1,0 +1,30 @@
+//! Limits on input, each well above what real code needs. `docs/limits.md` lists them.
+
+/// Bytes in one source file.
+pub const FILE_SIZE: u64 = 64 << 20;
+/// Bytes read for one translation unit, counting a header each time it is entered.
+pub const UNIT_SIZE: u64 = 256 << 20;
+/// Files open at once through `#include`.
+pub const INCLUDE_DEPTH: usize = 200;
+/// `#include` lines followed in one translation unit.
+pub const INCLUDES: usize = 60_000;
+/// Macro calls nested in each other's arguments, and parentheses in an `#if`.
+pub const MACRO_NESTING: usize = 256;
+/// Tokens handled while expanding one macro invocation written in a file.
+pub const MACRO_TOKENS: usize = 4_000_000;
+/// Bytes in a token made by `#` or `##`.
+pub const TOKEN_SIZE: usize = 1 << 20;
+/// Tokens in one preprocessed translation unit.
+pub const UNIT_TOKENS: usize = 8_000_000;
+/// Depth of the syntax tree. Each operator of a chain such as `a + b + c`, and each `else if`, is one level.
+pub const NESTING: usize = 2_000;
+/// The stack that a thread needs to walk a tree of depth [`NESTING`] recursively, in unoptimised builds too.
+pub const STACK_SIZE: usize = 256 << 20;
+
+/// Runs `work` on a thread with a stack of [`STACK_SIZE`].
+pub fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
+        thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
