@@ -1,0 +1,54 @@
+//! What a translation unit declares and defines.
+
+use std::sync::Arc;
+
+use crate::{Initializer, LocalId, Name, Signature, Span, StmtId, Tree, Type};
+
+/// A function or variable with linkage. Within a unit its name identifies it.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub name: Name,
+    pub ty: Type,
+    /// Internal linkage.
+    pub is_static: bool,
+    /// This unit has its body or, for a variable, a definition (tentative or not).
+    pub is_defined: bool,
+    /// Defined `inline` in a way that gives the linker no copy.
+    pub is_inline_only: bool,
+    pub is_noreturn: bool,
+    pub is_weak: bool,
+    pub is_thread_local: bool,
+    /// First declared in a system header.
+    pub is_system: bool,
+}
+
+/// A typed function definition.
+#[derive(Debug)]
+pub struct Function {
+    pub symbol: Arc<Symbol>,
+    pub signature: Signature,
+    pub parameters: Vec<LocalId>,
+    /// A block.
+    pub body: StmtId,
+    pub tree: Tree,
+    /// The whole definition.
+    pub span: Span,
+    pub name_span: Span,
+    /// Malformed directives, which are left out of the tree.
+    pub directive_problems: Vec<Problem>,
+}
+
+/// The typed initialiser of a file-scope variable.
+#[derive(Debug)]
+pub struct Variable {
+    /// `None` if it starts as zero.
+    pub initializer: Option<Initializer>,
+    pub tree: Tree,
+}
+
+/// Why something could not be typed, and where.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub message: String,
+    pub span: Span,
+}
