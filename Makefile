@@ -1,0 +1,49 @@
+# `make help` lists the targets. Each installs what it needs.
+
+PREFIX ?= $(HOME)/.local
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+RELEASE := $(TARGET)/release/tightcov
+RIG := scripts/rig.sh
+
+# Without the system's Z3, link the one from its Python wheel.
+ifneq ($(shell pkg-config --exists z3 2>/dev/null && echo yes),yes)
+ifneq ($(filter-out help clean,$(or $(MAKECMDGOALS),build)),)
+export Z3_LIBRARY_PATH_OVERRIDE := $(shell $(RIG) z3)/lib
+export LD_LIBRARY_PATH := $(Z3_LIBRARY_PATH_OVERRIDE)$(addprefix :,$(LD_LIBRARY_PATH))
+endif
+endif
+
+.NOTPARALLEL:
+.PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3 bench-paper bench-corpus dist install
+
+build: ## Build target/release/tightcov
+	cargo build --locked --release -p tightcov
+
+demo: ## Check a small C file
+	cargo build --locked -p tightcov
+	$(TARGET)/debug/tightcov check --no-cache --verbose fixtures/demo.c
+
+test: lint test-rust test-current-z3 ## Run the linters and every test
+
+tools:
+	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium
+
+lint: tools ## Check formatting and run the linters
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	shellcheck .ci/run $$(git ls-files '*.sh')
+
+test-rust: tools ## Run the unit and end-to-end tests
+	cargo test --locked --workspace
+
+test-fixtures: ## Check the expectations in fixtures/ (FIXTURE=word selects some)
+	cargo test --locked --workspace --test end_to_end fixtures::
+
+test-current-z3: ## Check the same expectations on the current Z3
+	lib=$$($(RIG) z3)/lib && LD_LIBRARY_PATH=$$lib cargo test --locked --workspace --test end_to_end fixtures::
+
+clean: ## Remove what was built
+	cargo clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-18s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)

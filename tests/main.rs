@@ -1,0 +1,5 @@
+//! End-to-end tests of the `tightcov` binary, one module a topic. They share one test binary so that it links once.
+
+pub mod support;
+
+mod fixtures;
