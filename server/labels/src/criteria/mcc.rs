@@ -95,7 +95,7 @@ fn when_skipped(subject: &Subject, decision: &Decision, atom: usize) -> Option<P
     if !may_change(subject, condition, decision.root) {
         return Some(Predicate::Holds(condition));
     }
-    let is_initialised = |expr| match tree[expr].kind {
+    let is_initialised = |expr: ExprId| match tree[expr].kind {
         ExprKind::Local(local) => tree[local].storage != Storage::Automatic && tree[local].ty.is_scalar(),
         _ => true,
     };
@@ -111,7 +111,7 @@ fn may_change(subject: &Subject, condition: ExprId, root: ExprId) -> bool {
         && tree.walk_exprs(condition).any(|expr| match tree[expr].kind {
             ExprKind::Global(_) => true,
             ExprKind::Local(local) => {
-                let is_named = |other| matches!(tree[other].kind, ExprKind::Local(named) if named == local);
+                let is_named = |other: ExprId| matches!(tree[other].kind, ExprKind::Local(named) if named == local);
                 let is_only_read = |other| matches!(subject.parent_expr(other), Some((_, ExprKind::Load(_))));
                 tree[local].is_address_taken
                     || tree[local].storage == Storage::Static
