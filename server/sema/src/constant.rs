@@ -98,11 +98,14 @@ impl Folder<'_> {
                 let first = self.truth(*lhs)?;
                 Some(from_truth(if first == (*op == LogicalOp::Or) { first } else { self.truth(*rhs)? }))
             }
-            ExprKind::Conditional { condition, then, otherwise } => match (self.truth(*condition)?, then) {
-                (true, Some(then)) => self.value(*then),
-                (true, None) => self.convert(self.value(*condition)?, &self.tree[*condition].ty, ty),
-                (false, _) => self.value(*otherwise),
-            },
+            ExprKind::Conditional { condition, then, otherwise } => {
+                let tested = self.value(*condition)?;
+                match (tested.truth()?, then) {
+                    (true, Some(then)) => self.value(*then),
+                    (true, None) => self.convert(tested, &self.tree[*condition].ty, ty),
+                    (false, _) => self.value(*otherwise),
+                }
+            }
             ExprKind::Comma { lhs, rhs } => self.value(*lhs).and_then(|_| self.value(*rhs)),
             ExprKind::Builtin { builtin: Builtin::Expect, arguments } => self.value(*arguments.first()?),
             ExprKind::Builtin { builtin: Builtin::Unspecified { usual }, .. } if self.wraps => {

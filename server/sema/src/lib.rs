@@ -3,6 +3,7 @@
 //!
 //! A [`Unit`] types the file scope of a translation unit at once, and each function body on first use.
 
+mod check;
 mod constant;
 mod float;
 mod symbol;
@@ -12,6 +13,7 @@ mod types;
 mod unit;
 mod usage;
 
+pub use check::DirectiveCall;
 pub use constant::{AddressBase, Constant};
 pub use float::FloatValue;
 pub use symbol::{Function, Problem, Symbol, Variable};

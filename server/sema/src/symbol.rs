@@ -16,6 +16,8 @@ pub struct Symbol {
     /// Defined `inline` in a way that gives the linker no copy.
     pub is_inline_only: bool,
     pub is_noreturn: bool,
+    /// As `setjmp` does.
+    pub returns_twice: bool,
     pub is_weak: bool,
     pub is_thread_local: bool,
     /// First declared in a system header.
@@ -26,8 +28,11 @@ pub struct Symbol {
 #[derive(Debug)]
 pub struct Function {
     pub symbol: Arc<Symbol>,
+    /// How it is called: without a prototype, its parameters have their promoted types.
     pub signature: Signature,
     pub parameters: Vec<LocalId>,
+    /// `Declare`s of the variable array lengths in the parameters' types, which run before the body.
+    pub prologue: Vec<StmtId>,
     /// A block.
     pub body: StmtId,
     pub tree: Tree,

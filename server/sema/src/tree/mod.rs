@@ -70,6 +70,8 @@ pub struct Local {
     pub storage: Storage,
     /// Whether `&` or array decay is applied to it or to a part of it.
     pub is_address_taken: bool,
+    /// A static local that the linker or assembly may reach.
+    pub(crate) is_exposed: bool,
     /// The initialiser of a static local; automatic ones have theirs in [`StmtKind::Declare`].
     pub static_initializer: Option<Initializer>,
     /// The call that `__attribute__((cleanup))` makes when it goes out of scope.

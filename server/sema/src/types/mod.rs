@@ -21,6 +21,8 @@ struct TypeData {
     alias: Option<Alias>,
     /// Set by an `aligned` attribute on a typedef.
     align: Option<u64>,
+    /// The number of types that it is written with, itself included.
+    weight: u32,
 }
 
 /// The typedef through which a type was named.
@@ -118,7 +120,27 @@ impl Qualifiers {
 
 impl Type {
     pub fn new(kind: TypeKind) -> Self {
-        Self(Arc::new(TypeData { kind, qualifiers: Qualifiers::NONE, alias: None, align: None }))
+        let parts = match &kind {
+            TypeKind::Pointer { pointee: inner, .. } | TypeKind::Array { element: inner, .. } => inner.weight(),
+            TypeKind::Function(Signature { returns, parameters, .. }) => {
+                parameters.iter().fold(returns.weight(), |sum, parameter| sum.saturating_add(parameter.ty.weight()))
+            }
+            _ => 0,
+        };
+        let weight = parts.saturating_add(1);
+        Self(Arc::new(TypeData { kind, qualifiers: Qualifiers::NONE, alias: None, align: None, weight }))
+    }
+
+    pub(crate) fn unknown(cause: impl Into<Arc<str>>) -> Self {
+        Self::new(TypeKind::Unknown { cause: cause.into() })
+    }
+
+    pub(crate) fn opaque(name: &str, size: u64, align: u64) -> Self {
+        Self::new(TypeKind::Opaque { name: Name::new(name), size, align })
+    }
+
+    pub(crate) fn weight(&self) -> u32 {
+        self.0.weight
     }
 
     pub fn void() -> Self {
@@ -174,6 +196,18 @@ impl Type {
     pub fn aliased(&self, name: Name, is_local: bool, align: Option<u64>) -> Self {
         let alias = Some(Alias { name, qualifiers: self.qualifiers(), is_local });
         Self(Arc::new(TypeData { alias, align: align.or(self.0.align), ..(*self.0).clone() }))
+    }
+
+    /// This type for an object with an `aligned` attribute.
+    pub(crate) fn aligned(&self, align: u64) -> Self {
+        Self(Arc::new(TypeData { align: Some(align), ..(*self.0).clone() }))
+    }
+
+    /// This array type with the length that its initialiser gives it.
+    pub(crate) fn with_length(&self, length: u64) -> Self {
+        let Some(element) = self.element() else { return self.clone() };
+        let kind = TypeKind::Array { element: element.clone(), length: Length::Fixed(length) };
+        Self(Arc::new(TypeData { kind, alias: None, ..(*self.0).clone() }))
     }
 
     /// The integer type of an integer, `_Bool` or enumeration.
@@ -251,6 +285,10 @@ impl Type {
         self.element().is_some()
     }
 
+    pub fn is_opaque(&self) -> bool {
+        matches!(self.kind(), TypeKind::Opaque { .. })
+    }
+
     pub fn is_function(&self) -> bool {
         self.as_function().is_some()
     }
@@ -312,6 +350,9 @@ impl Type {
     /// Whether the types are compatible once their outermost qualifiers are dropped.
     pub fn is_same_unqualified(&self, other: &Type) -> bool {
         use TypeKind::*;
+        if Arc::ptr_eq(&self.0, &other.0) {
+            return true;
+        }
         match (self.kind(), other.kind()) {
             (Void, Void) | (VaList { .. }, VaList { .. }) => true,
             (Enum(a), Enum(b)) => Arc::ptr_eq(a, b),

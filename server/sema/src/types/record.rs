@@ -52,6 +52,16 @@ pub struct BitField {
     pub width: u8,
 }
 
+impl Layout {
+    /// The indices that lead to the member `name`, through any anonymous structs and unions.
+    pub(crate) fn path_to(&self, name: Name) -> Option<Vec<usize>> {
+        self.fields.iter().enumerate().find_map(|(index, field)| match field.name {
+            Some(found) => (found == name).then(|| vec![index]),
+            None => Some([vec![index], field.ty.as_record()?.layout()?.path_to(name)?].concat()),
+        })
+    }
+}
+
 impl BitField {
     /// The number of bytes that hold any of the bits.
     pub fn bytes(self) -> u64 {
