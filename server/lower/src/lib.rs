@@ -1,1 +1,43 @@
-//! Typed tree and labels to a closed IR program.
+//! Typed tree and labels to a closed IR program. Only this crate knows the order of evaluation, the ways in which C
+//! is undefined, and the C library.
+
+mod origins;
+
+use std::sync::Arc;
+
+pub use origins::{FunctionOrigin, GlobalKind, GlobalOrigin, LabelOrigin, Origins, Site};
+use tightcov_ir::Program;
+use tightcov_sema::{Function, Name, Unit};
+
+/// What the project knows beyond one unit. The defaults are those of a lone file without labels.
+pub trait Resolver {
+    /// The other unit that defines `name`, a function or variable with external linkage that `from` only declares.
+    fn definer(&self, _from: &Arc<Unit>, _name: Name) -> Option<Arc<Unit>> {
+        None
+    }
+
+    /// Whether the user asked to treat this function as having no body.
+    fn is_stub(&self, _name: Name) -> bool {
+        false
+    }
+
+    /// The labels to judge in a function of the user's. Asked once for each body lowered, the root's first.
+    fn labels(&self, _unit: &Arc<Unit>, _function: &Arc<Function>) -> Option<Arc<[tightcov_labels::Label]>> {
+        None
+    }
+}
+
+/// A verified program and its side table.
+#[derive(Clone, Debug)]
+pub struct Lowered {
+    pub program: Program,
+    pub origins: Origins,
+}
+
+/// Lowers the function `root` of `unit` and all that it reaches, or says why it is skipped.
+///
+/// With `from_main`, globals start at their initial values. It recurses as deep as the source nests: call it on a stack
+/// of [`tightcov_syntax::limits::STACK_SIZE`].
+pub fn lower(_unit: &Arc<Unit>, root: Name, _from_main: bool, _resolver: &dyn Resolver) -> Result<Lowered, String> {
+    Err(format!("cannot lower `{root}`"))
+}

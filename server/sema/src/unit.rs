@@ -156,8 +156,9 @@ impl Unit {
 
     /// Types only the functions and initialisers that spell the name, and stops at the first that lets it escape.
     pub fn usage(&self, name: Name) -> Usage {
-        // A missing header may hold code, or macros, that use any variable.
-        if self.file.facts.exposed.contains(&name) || !self.file.env.missing_includes.is_empty() {
+        // A missing header, or a file that includes this one, may hold code that uses any variable.
+        let is_header = self.syntax.file(FileId::MAIN).path.extension().is_some_and(|extension| extension != "c");
+        if is_header || self.file.facts.exposed.contains(&name) || !self.file.env.missing_includes.is_empty() {
             return Usage::ANY;
         }
         let Some((items, usage)) = self.mentions().get(&name) else { return Usage::ANY };
@@ -236,8 +237,9 @@ fn definitions(syntax: &syntax::Unit) -> Vec<Definition> {
             }
             ItemKind::Empty => {}
             kind => {
-                let (ignored, Item { span, file, .. }) = (ignored.take(), *item);
-                let define = |name: ast::Name| Definition { name: name.symbol, name_span: name.span, span, file, ignored };
+                let (ignored, span, file) = (ignored.take(), item.span, item.file);
+                let define =
+                    |name: ast::Name| Definition { name: name.symbol, name_span: name.span, span, file, ignored };
                 definitions.extend(kind.function_name().map(define));
             }
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use tightcov_syntax as syntax;
 
-use crate::{BinaryOp, ExprId, ExprKind, Initializer, LocalId, Name, Node, Storage, StmtKind, Tree};
+use crate::{BinaryOp, ExprId, ExprKind, Initializer, LocalId, Name, Node, StmtKind, Storage, Tree};
 
 /// What the whole unit may do to a variable. Errs towards `true`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,7 +55,9 @@ impl Uses {
                     uses.locals.entry(*local).or_default().add(usage());
                 }
                 ExprKind::Load(place) => accesses.extend(variable(tree, *place).map(|root| (root, Usage::READ))),
-                ExprKind::Assign { target, .. } | ExprKind::CompoundAssign { target, .. } | ExprKind::Step { target, .. } => {
+                ExprKind::Assign { target, .. }
+                | ExprKind::CompoundAssign { target, .. }
+                | ExprKind::Step { target, .. } => {
                     accesses.extend(variable(tree, *target).map(|root| (root, Usage::WRITTEN)));
                 }
                 ExprKind::Unsupported(_) => uses.expose(tree, syntax.tokens_of(tree[id].span)),

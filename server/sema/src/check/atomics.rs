@@ -55,9 +55,10 @@ impl Checker<'_> {
                 let desired = self.load_through(desired)?;
                 self.compare_exchange(object, expected, desired, span)?
             }
-            ("compare_exchange_n" | "compare_exchange_strong" | "compare_exchange_weak", &[object, expected, desired, ..]) => {
-                self.compare_exchange(object, expected, desired, span)?
-            }
+            (
+                "compare_exchange_n" | "compare_exchange_strong" | "compare_exchange_weak",
+                &[object, expected, desired, ..],
+            ) => self.compare_exchange(object, expected, desired, span)?,
             ("bool_compare_and_swap" | "val_compare_and_swap", &[object, expected, desired, ..]) => {
                 self.compare_and_swap([object, expected, desired], operation.starts_with("val"), span)?
             }

@@ -45,9 +45,9 @@ impl Checker<'_> {
             ("constant_p", [value]) => {
                 let value = self.value(value)?;
                 match self.tree.constant(value) {
-                    Some(Constant::Int(_) | Constant::Float(_) | Constant::Address { base: AddressBase::String(_), .. }) => {
-                        self.add(ExprKind::Int(1), self.int(), span)
-                    }
+                    Some(
+                        Constant::Int(_) | Constant::Float(_) | Constant::Address { base: AddressBase::String(_), .. },
+                    ) => self.add(ExprKind::Int(1), self.int(), span),
                     _ => self.builtin(Builtin::Unspecified { usual: 0 }, vec![], self.int(), span),
                 }
             }
@@ -118,12 +118,19 @@ impl Checker<'_> {
         self.typed_call(callee, arguments, span)
     }
 
-    fn overflow(&mut self, op: BinaryOp, kind: Option<IntKind>, written: [&ast::Expr; 3], span: Span) -> Checked<ExprId> {
+    fn overflow(
+        &mut self,
+        op: BinaryOp,
+        kind: Option<IntKind>,
+        written: [&ast::Expr; 3],
+        span: Span,
+    ) -> Checked<ExprId> {
         let [mut a, mut b, result] = [self.value(written[0])?, self.value(written[1])?, self.value(written[2])?];
         if let Some(ty) = kind.map(|kind| self.integer(kind)) {
             (a, b) = (self.convert(a, &ty)?, self.convert(b, &ty)?);
         }
-        let types = [self.tree[a].ty.as_int(), self.tree[b].ty.as_int(), self.tree[result].ty.pointee().and_then(Type::as_int)];
+        let types =
+            [self.tree[a].ty.as_int(), self.tree[b].ty.as_int(), self.tree[result].ty.pointee().and_then(Type::as_int)];
         let boolean = self.integer(IntKind::Bool);
         match types.into_iter().collect::<Option<Vec<_>>>() {
             Some(types) if types.iter().all(|int| int.bits <= 64) => {
@@ -142,7 +149,8 @@ impl Checker<'_> {
     pub(super) fn va_list_pointer(&mut self, written: &ast::Expr) -> Checked<ExprId> {
         let is_list = |ty: &Type| matches!(ty.kind(), TypeKind::VaList { .. });
         let list = self.expr(written)?;
-        let pointer = if is_list(&self.tree[list].ty) { self.address_of(list, written.span)? } else { self.read(list)? };
+        let pointer =
+            if is_list(&self.tree[list].ty) { self.address_of(list, written.span)? } else { self.read(list)? };
         if !self.tree[pointer].ty.pointee().is_some_and(is_list) {
             return problem(written.span, "this is not a `va_list`");
         }

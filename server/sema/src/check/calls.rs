@@ -76,7 +76,8 @@ impl Checker<'_> {
         if !is_system && !self.env.missing_includes.is_empty() && DirectiveCall::named(name).is_none() {
             return problem(span, self.not_declared(name));
         }
-        let implicit = || Signature { returns: self.int(), parameters: vec![], is_variadic: false, has_prototype: false };
+        let implicit =
+            || Signature { returns: self.int(), parameters: vec![], is_variadic: false, has_prototype: false };
         let ty = Type::new(TypeKind::Function(known.unwrap_or_else(implicit)));
         let symbol = Symbol {
             name,

@@ -181,7 +181,8 @@ impl Checker<'_> {
         let name = declarator.name.map(|name| name.symbol);
         let base = self.base_type(specifiers);
         let base = self.attributed_type(base, Attributes::of(specifiers, declarator));
-        if let [inner @ .., Derivation::Array { length, qualifiers: written, is_static }] = &declarator.derivations[..] {
+        if let [inner @ .., Derivation::Array { length, qualifiers: written, is_static }] = &declarator.derivations[..]
+        {
             let element = self.derive_all(base, inner);
             let array_length = match length {
                 ArrayLength::Expr(length) => self.required_int(length).ok().and_then(|it| u64::try_from(it).ok()),

@@ -182,7 +182,8 @@ impl Checker<'_> {
         let Some(field) = exact.or(layout.fields.first().filter(|field| is_pointer && field.ty.is_pointer())) else {
             return Ok(None);
         };
-        let item = InitItem { offset: 0, bits: field.bits, value: self.convert(value, &field.ty)?, count: 1, stride: 0 };
+        let item =
+            InitItem { offset: 0, bits: field.bits, value: self.convert(value, &field.ty)?, count: 1, stride: 0 };
         let object = self.temporary(ty.clone(), Initializer::List(vec![item]), span);
         self.read(object).map(Some)
     }

@@ -105,7 +105,11 @@ impl Checker<'_> {
         }
         let agrees = |(parameter, local): (&Parameter, &LocalId)| {
             let (passed, declared) = (&parameter.ty, &self.tree[*local].ty);
-            if passed.is_scalar() { declared.is_scalar() } else { !declared.is_scalar() && passed.size() == declared.size() }
+            if passed.is_scalar() {
+                declared.is_scalar()
+            } else {
+                !declared.is_scalar() && passed.size() == declared.size()
+            }
         };
         if signature.parameters.len() != locals.len() || !signature.parameters.iter().zip(locals).all(agrees) {
             return problem(span, "the definition does not agree with another declaration");

@@ -78,7 +78,11 @@ impl Checker<'_> {
         let inferred = self.inferred.take_if(|(span, _)| *span == written.span);
         let value = inferred.map_or_else(|| self.expr(written), |(_, value)| Ok(value))?;
         if self.is_string_for(ty, value) {
-            let ty = self.ty(value).array_length().filter(|_| ty.size().is_none()).map_or(ty.clone(), |it| ty.with_length(it));
+            let ty = self
+                .ty(value)
+                .array_length()
+                .filter(|_| ty.size().is_none())
+                .map_or(ty.clone(), |it| ty.with_length(it));
             let mut stores = Stores::default();
             self.store_string(&mut stores, &Part { ty: ty.clone(), offset: 0, bits: None }, value);
             return Ok((Initializer::List(stores.items), ty));
@@ -109,10 +113,12 @@ impl Checker<'_> {
     pub(super) fn completed_array(&mut self, ty: &Type, written: &ast::Initializer) -> Checked<Type> {
         if let (ast::Initializer::List(list), Some(element)) = (written, ty.element()) {
             let is_one_element = |entry: &ast::InitializerEntry| {
-                entry.designators.is_empty() && (element.is_scalar() || matches!(entry.value, ast::Initializer::List(_)))
+                entry.designators.is_empty()
+                    && (element.is_scalar() || matches!(entry.value, ast::Initializer::List(_)))
             };
             // A missing header's macro could stand for several entries.
-            if self.env.missing_includes.is_empty() && list.entries.len() > 1 && list.entries.iter().all(is_one_element) {
+            if self.env.missing_includes.is_empty() && list.entries.len() > 1 && list.entries.iter().all(is_one_element)
+            {
                 return Ok(ty.with_length(list.entries.len() as u64));
             }
         }
@@ -147,7 +153,9 @@ impl Checker<'_> {
                 cursor.last_mut().into_iter().for_each(Level::advance);
             }
             for (count, stride) in ranges {
-                repeat(&mut stores.items, first_item, count, stride).ok_or(()).or(problem(list.span, "an initialiser is too large"))?;
+                repeat(&mut stores.items, first_item, count, stride)
+                    .ok_or(())
+                    .or(problem(list.span, "an initialiser is too large"))?;
             }
         }
         Ok(length)
@@ -170,7 +178,12 @@ impl Checker<'_> {
     }
 
     /// Moves the cursor to the designated part, the last of any range. Gives each range's count and stride.
-    fn designate(&mut self, stores: &mut Stores, cursor: &mut Vec<Level>, path: &[Designator]) -> Checked<Vec<(u64, u64)>> {
+    fn designate(
+        &mut self,
+        stores: &mut Stores,
+        cursor: &mut Vec<Level>,
+        path: &[Designator],
+    ) -> Checked<Vec<(u64, u64)>> {
         let mut ranges = Vec::new();
         let mut is_first = true;
         for designator in path {
@@ -178,14 +191,23 @@ impl Checker<'_> {
                 Designator::Field(name) => name.span,
                 Designator::Index(first) | Designator::Range(first, _) => first.span,
             };
-            if std::mem::take(&mut is_first) { cursor.truncate(1) } else { descend(cursor, span)? }
+            if std::mem::take(&mut is_first) {
+                cursor.truncate(1)
+            } else {
+                descend(cursor, span)?
+            }
             let whole = cursor[cursor.len() - 1].whole.ty.clone();
             let indices = match (designator, whole.element().and_then(Type::size)) {
-                (Designator::Field(name), _) => self.find_member(&whole, *name)?.into_iter().map(|it| it as u64).collect(),
+                (Designator::Field(name), _) => {
+                    self.find_member(&whole, *name)?.into_iter().map(|it| it as u64).collect()
+                }
                 (Designator::Index(index), Some(_)) => vec![self.designated_index(index)?],
                 (Designator::Range(first, last), Some(stride)) => {
                     let (first, last) = (self.designated_index(first)?, self.designated_index(last)?);
-                    ranges.push((last.checked_sub(first).map_or_else(|| problem(span, "a range is empty"), Ok)? + 1, stride));
+                    ranges.push((
+                        last.checked_sub(first).map_or_else(|| problem(span, "a range is empty"), Ok)? + 1,
+                        stride,
+                    ));
                     vec![last]
                 }
                 _ => return problem(span, format!("`{whole}` is not an array")),
@@ -241,7 +263,9 @@ impl Checker<'_> {
                 // An empty aggregate takes the value, as an excess one.
                 Some(level) if level.current().is_none() => return Ok(true),
                 Some(level) => cursor.push(level),
-                None => return self.read(value).and_then(|value| self.store_value(stores, &part, value)).map(|()| true),
+                None => {
+                    return self.read(value).and_then(|value| self.store_value(stores, &part, value)).map(|()| true);
+                }
             }
         }
         Ok(false)

@@ -13,9 +13,10 @@ impl Checker<'_> {
         }
         let value = i128::from(literal.value);
         let may_be_unsigned = literal.unsigned || !literal.decimal;
-        let candidates = [Int, Long, LongLong].into_iter().skip(literal.longs.into()).flat_map(|kind| {
-            [(!literal.unsigned).then_some(kind), may_be_unsigned.then_some(kind.to_unsigned())]
-        });
+        let candidates = [Int, Long, LongLong]
+            .into_iter()
+            .skip(literal.longs.into())
+            .flat_map(|kind| [(!literal.unsigned).then_some(kind), may_be_unsigned.then_some(kind.to_unsigned())]);
         let fitting = candidates.flatten().find(|kind| self.target().int_type(*kind).contains(value));
         let widest = if self.target().pointer_size == 8 { Int128 } else { UnsignedLongLong };
         let ty = self.integer(fitting.unwrap_or(widest));

@@ -52,7 +52,9 @@ impl Checker<'_> {
     /// An unsigned bit-field that is wider than `int` and narrower than its type.
     fn has_odd_width(&self, value: ExprId) -> bool {
         let int = self.tree[value].ty.as_int().filter(|int| !int.signed);
-        self.bit_width(value).zip(int).is_some_and(|(width, int)| width > self.target().int_size * 8 && width < int.bits)
+        self.bit_width(value)
+            .zip(int)
+            .is_some_and(|(width, int)| width > self.target().int_size * 8 && width < int.bits)
     }
 
     pub(super) fn address_of(&mut self, place: ExprId, span: Span) -> Checked<ExprId> {
@@ -154,7 +156,9 @@ impl Checker<'_> {
             }
             Add | Sub if a.is_pointer() && b.is_integer() => self.require_stride(lhs).map(|()| (a, b)),
             Add if a.is_integer() && b.is_pointer() => self.require_stride(rhs).map(|()| (a, b)),
-            Sub if a.is_pointer() && b.is_pointer() && a.stride() != Some(0) => self.require_stride(lhs).map(|()| (a, b)),
+            Sub if a.is_pointer() && b.is_pointer() && a.stride() != Some(0) => {
+                self.require_stride(lhs).map(|()| (a, b))
+            }
             _ => problem(span, format!("`{}` does not apply to `{a}` and `{b}`", op.spelling())),
         }
     }
