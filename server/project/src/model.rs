@@ -13,6 +13,9 @@ pub struct Report {
     /// Set when the report holds only one share of the functions.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    /// The labels say whether the user's own tests hit them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub scored: bool,
     pub files: Vec<FileReport>,
 }
 
@@ -265,7 +268,8 @@ impl Text {
         (line, self.text[self.line_start(line)..offset].chars().count() as u32 + 1)
     }
 
-    fn offset(&self, (line, column): (u32, u32)) -> usize {
+    /// The byte at a line and column, clamped to the line.
+    pub fn offset(&self, (line, column): (u32, u32)) -> usize {
         let text = self.line(line);
         let within = text.char_indices().nth(column.saturating_sub(1) as usize).map_or(text.len(), |(at, _)| at);
         self.line_start(line) + within
@@ -347,7 +351,7 @@ impl Report {
     pub const VERSION: u32 = 1;
 
     pub fn new(files: Vec<FileReport>) -> Self {
-        Self { version: Self::VERSION, shard: None, files }
+        Self { version: Self::VERSION, shard: None, scored: false, files }
     }
 
     pub fn functions(&self) -> impl Iterator<Item = &FunctionReport> {
