@@ -12,6 +12,16 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_tightcov");
 /// A budget that no search which ends by itself reaches, even on a loaded machine.
 pub const AMPLE_BUDGET: &str = "--budget=60";
 
+/// Of its six labels, the fifth is uncoverable.
+pub const CLAMP: &str = "\
+int clamp(int x, int lo, int hi) {
+    if (x > hi) return hi;
+    if (x < lo) return lo;
+    if (x > hi) return 0;
+    return x;
+}
+";
+
 pub fn tightcov() -> Command {
     Command::new(BINARY)
 }

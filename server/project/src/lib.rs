@@ -23,6 +23,8 @@ mod snapshot;
 pub mod store;
 mod subject;
 mod suggest;
+#[cfg(test)]
+mod tests;
 mod wording;
 mod workspace;
 

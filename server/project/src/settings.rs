@@ -58,6 +58,10 @@ pub enum Framework {
     Unity,
 }
 
+impl Framework {
+    pub const NAMES: [&str; 3] = ["plain", "cmocka", "unity"];
+}
+
 /// A setting with a value that it cannot have.
 pub(crate) struct Wrong {
     pub key: &'static str,

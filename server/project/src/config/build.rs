@@ -7,6 +7,7 @@ use tightcov_syntax::{Options, Standard};
 
 use super::compiler::{Answer, Compilers, find_on_path, is_compiler_name};
 use super::flags::Flags;
+use crate::paths::absolute;
 
 const DEFAULT_COMPILERS: &[&str] = &["cc", "gcc", "clang"];
 
@@ -61,7 +62,7 @@ impl Wish<'_> {
             return self.of_default_compiler(compilers);
         };
         let program = match self.is_trusted {
-            true if compiler.contains('/') => Some(PathBuf::from(compiler)),
+            true if compiler.contains('/') => Some(absolute(Path::new(compiler))),
             true => find_on_path(name, &[]),
             false => find_on_path(name, self.untrusted).filter(|_| is_compiler_name(name)),
         };

@@ -158,6 +158,11 @@ fn loose_root(path: &Path) -> &Path {
     folder.parent().filter(|parent| is_part && parent.parent().is_some()).unwrap_or(folder)
 }
 
+/// Neither TOML nor JSON knows a lone CR or a form feed. Their stand-ins leave every place as it was.
+fn plain(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\x0c', " ")
+}
+
 /// What files parsed to, each with the text that it came from.
 struct Parsed<T>(Mutex<FxHashMap<PathBuf, ParsedFile<T>>>);
 
@@ -195,7 +200,7 @@ impl Lookup<'_> {
                 let text = text.content;
                 let mut parsed = lock(&parsed.0);
                 if !parsed.get(&path).is_some_and(|old| Arc::ptr_eq(&old.text, &text) || old.text == text) {
-                    parsed.insert(path.clone(), ParsedFile { value: parse(&path, &text).map(Arc::new), text });
+                    parsed.insert(path.clone(), ParsedFile { value: parse(&path, &plain(&text)).map(Arc::new), text });
                 }
                 parsed[&path].value.clone()
             }
