@@ -4,6 +4,7 @@ PREFIX ?= $(HOME)/.local
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 RELEASE := $(TARGET)/release/tightcov
 RIG := scripts/rig.sh
+PYTHON_TOOL = tools=$$($(RIG) python) && PATH=$$tools/bin:$$PATH PYTHONPATH=$$tools
 
 # Without the system's Z3, link the one from its Python wheel.
 ifneq ($(shell pkg-config --exists z3 2>/dev/null && echo yes),yes)
@@ -14,7 +15,8 @@ endif
 endif
 
 .NOTPARALLEL:
-.PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3 bench-paper bench-corpus dist install
+.PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
+.PHONY: bench-paper bench-corpus dist install
 
 build: ## Build target/release/tightcov
 	cargo build --locked --release -p tightcov
@@ -26,12 +28,15 @@ demo: ## Check a small C file
 test: lint test-rust test-current-z3 ## Run the linters and every test
 
 tools:
-	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium
+	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium procps bsdutils binutils
 
 lint: tools ## Check formatting and run the linters
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	shellcheck .ci/run $$(git ls-files '*.sh')
+	$(PYTHON_TOOL) ruff format --check scripts
+	$(PYTHON_TOOL) ruff check scripts
+	$(PYTHON_TOOL) mypy scripts
 
 test-rust: tools ## Run the unit and end-to-end tests
 	cargo test --locked --workspace
@@ -41,6 +46,18 @@ test-fixtures: ## Check the expectations in fixtures/ (FIXTURE=word selects some
 
 test-current-z3: ## Check the same expectations on the current Z3
 	lib=$$($(RIG) z3)/lib && LD_LIBRARY_PATH=$$lib cargo test --locked --workspace --test end_to_end fixtures::
+
+bench-paper: build ## Repeat the paper's experiment
+	python3 scripts/bench_paper.py $(RELEASE)
+
+bench-corpus: build ## Check jsmn, zlib, littlefs and Lua, and rank the unknowns (ARGS="--only jsmn" for a part)
+	python3 scripts/bench_corpus.py $(RELEASE) $(ARGS)
+
+install: build ## Install the binary, its Z3 and shell completions under PREFIX (~/.local)
+	scripts/stage.sh $(RELEASE) "$(DESTDIR)$(PREFIX)"
+
+dist: build ## Pack a relocatable archive and the VS Code extension into dist/
+	scripts/dist.sh $(RELEASE) dist
 
 clean: ## Remove what was built
 	cargo clean

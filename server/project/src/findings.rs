@@ -20,9 +20,11 @@ pub struct Findings {
     pub(crate) analysis: Analysis,
     pub(crate) state: State,
     pub(crate) budget: Duration,
-    /// The wording of the analysis, with the lowering whose names and spans it uses.
-    accounts: Mutex<Option<(Arc<Trace>, Arc<[Account]>)>>,
+    accounts: Mutex<Option<Worded>>,
 }
+
+/// The wording of an analysis, with the lowering whose names and spans it uses.
+type Worded = (Arc<Trace>, Arc<[Account]>);
 
 pub(crate) enum State {
     Running,

@@ -18,9 +18,12 @@ const SEARCHED_ENTRIES: usize = 50_000;
 
 #[derive(Default)]
 pub struct Index {
-    listings: Mutex<FxHashMap<(PathBuf, Vec<String>), Arc<Listing>>>,
+    listings: Mutex<FxHashMap<Scope, Arc<Listing>>>,
     names: Mutex<FxHashMap<PathBuf, Arc<OuterNames>>>,
 }
+
+/// A root, and the patterns of what is excluded from it.
+type Scope = (PathBuf, Vec<String>);
 
 /// The `.c` and `.h` files under a folder, sorted, without those that git ignores or the settings exclude.
 pub struct Listing {

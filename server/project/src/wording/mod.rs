@@ -186,7 +186,7 @@ impl<'a> Speaker<'a> {
     }
 
     fn test(&self, test: &Test) -> TestReport {
-        let shown = tightcov_emit::describe(&self.subject.lowered, test);
+        let call = format!("{}(…)", self.subject.lowered.program.function(self.subject.lowered.program.root).name);
         let (outcome, error) = match (&test.outcome, test.undefined_label) {
             (Outcome::Fails { fault, site }, _) => (TestOutcome::Error, Some(self.fault(&fault.to_string(), *site))),
             (Outcome::Unfinished(obstacle), _) => {
@@ -196,7 +196,7 @@ impl<'a> Speaker<'a> {
             (Outcome::Exits(_), None) => (TestOutcome::Exits, None),
             (Outcome::Returns(_), None) => (TestOutcome::Returns, None),
         };
-        TestReport { call: shown.call, outcome, returns: shown.returns, error, code: shown.code, path: Vec::new() }
+        TestReport { code: call.clone(), call, outcome, returns: None, error, path: Vec::new() }
     }
 
     fn fault(&self, fault: &str, site: SiteId) -> String {
