@@ -37,8 +37,6 @@ class Run:
         return sum(function["stats"][statistic] for function in self.functions)
 
 
-
-
 def check(binary: Path, folder: Path, arguments: Sequence[str]) -> Run:
     command = [str(binary.resolve()), "check", "--format=json", "--no-cache", *arguments]
     started = time.perf_counter()
