@@ -6,6 +6,7 @@
 
 pub mod ast;
 mod decode;
+mod excerpt;
 mod files;
 pub mod limits;
 mod options;
@@ -17,6 +18,7 @@ mod token;
 mod unit;
 
 pub use decode::{Encoding, Text, decode};
+pub use excerpt::{is_plain_condition, statement_start};
 pub use files::{Disk, FileProvider, Overlay, ReadError};
 pub use options::{Define, Options, Standard};
 pub use outline::{Outline, OutlineFunction};

@@ -1,0 +1,8 @@
+//! Reports as the user reads them. Nothing here changes state.
+
+pub mod diagnostics;
+pub mod directives;
+pub mod hints;
+pub mod markdown;
+pub mod pages;
+pub mod wording;
