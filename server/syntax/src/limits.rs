@@ -12,6 +12,12 @@ pub const INCLUDES: usize = 60_000;
 pub const MACRO_NESTING: usize = 256;
 /// Tokens handled while expanding one macro invocation written in a file.
 pub const MACRO_TOKENS: usize = 4_000_000;
+/// Tokens handled while expanding all the macros of one translation unit.
+pub const UNIT_MACRO_TOKENS: usize = 40_000_000;
+/// Parameters of one macro.
+pub const MACRO_PARAMETERS: usize = 4_096;
+/// Faults that the preprocessor reports in one translation unit.
+pub const FAULTS: usize = 10_000;
 /// Bytes in a token made by `#` or `##`.
 pub const TOKEN_SIZE: usize = 1 << 20;
 /// Tokens in one preprocessed translation unit.

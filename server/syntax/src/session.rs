@@ -3,21 +3,37 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{FileProvider, Options, ReadError, Unit};
+use crate::files::normalize;
+use crate::parse::{Items, parse_items};
+use crate::preprocess::preprocess;
+use crate::{FileId, FileProvider, Options, ReadError, SourceFile, Unit, limits};
 
 /// Keep one for each open file: a parse reuses whatever the last one read that has not changed.
 #[derive(Debug, Default)]
-pub struct Session {}
+pub struct Session {
+    last: Option<(Options, Arc<Unit>)>,
+}
 
 impl Session {
     /// Fails only if `path` itself cannot be read. If nothing changed, gives the same `Arc` as last time.
-    pub fn parse(
-        &mut self,
-        _path: &Path,
-        _options: &Options,
-        _files: &dyn FileProvider,
-    ) -> Result<Arc<Unit>, ReadError> {
-        todo!()
+    pub fn parse(&mut self, path: &Path, options: &Options, files: &dyn FileProvider) -> Result<Arc<Unit>, ReadError> {
+        let main = SourceFile::new(path.to_owned(), files.read(&normalize(path))?);
+        let last = self.last.as_ref().filter(|(old_options, unit)| {
+            let old = unit.file(FileId::MAIN);
+            old_options == options && old.path == main.path && old.encoding == main.encoding
+        });
+        let last = last.map(|(_, unit)| unit);
+        let same_headers = last.filter(|unit| unit.source.reads.iter().all(|(path, read)| files.read(path) == *read));
+        if let Some(unit) = same_headers.filter(|unit| unit.file(FileId::MAIN).text == main.text) {
+            return Ok(unit.clone());
+        }
+        let unit = Arc::new(limits::with_stack(|| {
+            let source = preprocess(main, options, files, same_headers.map(|unit| &unit.source));
+            let items = parse_items(&source, options, last.map_or(&Items::default(), |unit| &unit.items));
+            Unit::new(source, items)
+        }));
+        self.last = Some((options.clone(), unit.clone()));
+        Ok(unit)
     }
 }
 

@@ -49,7 +49,7 @@ pub struct LineColumn {
     pub column: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     pub path: PathBuf,
     pub text: Arc<str>,
@@ -65,6 +65,14 @@ impl SourceFile {
     pub fn new(path: PathBuf, text: Text) -> Self {
         let Text { content, encoding } = text;
         Self { path, text: content, encoding, is_system: false, is_virtual: false, line_starts: OnceLock::new() }
+    }
+
+    pub(crate) fn into_system(self) -> Self {
+        Self { is_system: true, ..self }
+    }
+
+    pub(crate) fn into_virtual(self) -> Self {
+        Self { is_virtual: true, ..self }
     }
 
     /// The offset of each line. LF, CRLF and a lone CR each end one.

@@ -5,9 +5,11 @@ use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::sym;
+
 /// An interned string. Its number differs between processes, so store or send its text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Symbol(u32);
+pub struct Symbol(pub(crate) u32);
 
 struct Entry {
     text: &'static str,
@@ -104,8 +106,4 @@ impl fmt::Debug for Symbol {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.as_str().fmt(f)
     }
-}
-
-pub(crate) mod sym {
-    pub const ALL: &[&str] = &[""];
 }

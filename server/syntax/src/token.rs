@@ -1,6 +1,6 @@
 //! Preprocessed tokens, and the macro invocations that they came through.
 
-use crate::{FileId, FileRange, Symbol};
+use crate::{FileId, FileRange, Symbol, sym};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TokenKind {
@@ -46,9 +46,16 @@ pub(crate) mod flag {
     pub const IN_DIRECTIVE: u8 = 1 << 4;
     /// The value of `__LINE__`.
     pub const LINE_NUMBER: u8 = 1 << 5;
+    /// In the first column, where people start top-level items.
+    pub const MARGIN: u8 = 1 << 6;
+    /// What the first token of an expansion takes from the macro's name.
+    pub const LAYOUT: u8 = SPACE_BEFORE | LINE_START | MARGIN;
 }
 
 impl Token {
+    pub(crate) const END: Self =
+        Self { text: sym::EMPTY, kind: TokenKind::End, flags: 0, file: FileId::MAIN, start: 0, end: 0, site: None };
+
     pub fn has_space_before(&self) -> bool {
         self.has(flag::SPACE_BEFORE)
     }
@@ -71,6 +78,28 @@ impl Token {
     pub(crate) fn has(&self, flag: u8) -> bool {
         self.flags & flag != 0
     }
+
+    /// Whether it is this word or punctuator.
+    pub(crate) fn is(&self, text: Symbol) -> bool {
+        self.text == text && matches!(self.kind, TokenKind::Word | TokenKind::Punctuator)
+    }
+
+    /// Another token in the same place.
+    pub(crate) fn respelt(self, kind: TokenKind, text: &str) -> Self {
+        Self { kind, text: Symbol::new(text), ..self }
+    }
+}
+
+/// The tokens on one line, with a space wherever the source has one.
+pub(crate) fn spell(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    for token in tokens {
+        if token.has_space_before() && !text.is_empty() {
+            text.push(' ');
+        }
+        text.push_str(token.text.as_str());
+    }
+    text
 }
 
 /// One more than an index into the unit's sites.
@@ -83,4 +112,8 @@ pub(crate) struct Site {
     pub range: FileRange,
     /// The invocation in whose arguments this one is written.
     pub parent: Option<SiteId>,
+}
+
+pub(crate) fn site_index(id: SiteId) -> usize {
+    id.get() as usize - 1
 }

@@ -4,8 +4,14 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::ast::ItemKind;
-use crate::{FileId, FileRange, SourceFile, Symbol, Token};
+use crate::files::normalize;
+use crate::parse::Items;
+use crate::preprocess::Output;
+use crate::token::flag;
+use crate::{FileId, FileRange, SourceFile, Symbol, Token, TokenKind};
 
 /// Names one parse of one top-level item. An item that an edit leaves alone (same tokens, same typedef names before
 /// it) keeps its id and its tree, so results may be cached by id. Ids are never reused within a process.
@@ -85,78 +91,129 @@ pub enum DiagnosticKind {
 }
 
 #[derive(Debug)]
-pub struct Unit {}
+pub struct Unit {
+    pub(crate) source: Output,
+    pub(crate) items: Items,
+    indices: FxHashMap<ItemId, usize>,
+    diagnostics: Vec<Diagnostic>,
+}
 
-#[allow(unused_variables)]
 impl Unit {
+    pub(crate) fn new(source: Output, items: Items) -> Self {
+        let indices = items.list.iter().enumerate().map(|(index, item)| (item.id, index)).collect();
+        let mut unit = Self { diagnostics: source.diagnostics.clone(), source, items, indices };
+        let placed =
+            |(kind, span, message): (_, _, &str)| Diagnostic { kind, range: unit.range(span), message: message.into() };
+        let notes: Vec<Diagnostic> = unit.items.notes().map(placed).collect();
+        unit.diagnostics.extend(notes);
+        unit.diagnostics.sort_by_key(|diagnostic| diagnostic.range);
+        unit
+    }
+
     pub fn items(&self) -> &[Item] {
-        todo!()
+        &self.items.list
     }
+
     pub fn item(&self, id: ItemId) -> Option<&Item> {
-        todo!()
+        Some(&self.items.list[*self.indices.get(&id)?])
     }
+
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        todo!()
+        &self.diagnostics
     }
+
     /// The names, as written, of the includes that could not be read. While there is one, an undeclared name may be
     /// its macro, so a call to an undeclared function must not be taken for a call.
     pub fn missing_includes(&self) -> Vec<&str> {
-        todo!()
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.source.missing_includes.iter().filter(|&name| seen.insert(name)).map(|name| name.as_str()).collect()
     }
+
     pub fn file(&self, id: FileId) -> &SourceFile {
-        todo!()
+        &self.source.files[id.index()]
     }
+
     /// The main file, then every other that was read.
     pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
-        std::iter::empty()
+        self.source.files.iter().zip(0..).map(|(file, index)| (FileId(index), &**file))
     }
+
     /// Whether a change to `path`, its creation included, could change this unit.
     pub fn depends_on(&self, path: &Path) -> bool {
-        todo!()
+        let path = normalize(path);
+        normalize(&self.file(FileId::MAIN).path) == path || self.source.reads.iter().any(|(read, _)| **read == path)
     }
+
     /// The body of an object-like macro as it stands at the end of the unit.
     pub fn macro_body(&self, name: &str) -> Option<String> {
-        todo!()
+        self.source.macro_body(Symbol::new(name))
     }
+
     /// The whole preprocessed stream.
     pub fn tokens(&self) -> &[Token] {
-        todo!()
+        &self.source.tokens
     }
-    /// Where `span` lies in [`Self::tokens`].
+
+    /// Where `span` lies in [`Self::tokens`]. Empty if its item is not in this unit.
     pub fn token_indices(&self, span: Span) -> Range<usize> {
-        todo!()
+        let Some(&index) = self.indices.get(&span.item) else { return 0..0 };
+        let at = |offset: u32| (self.items.starts[index] + offset as usize).min(self.tokens().len());
+        at(span.start.min(span.end))..at(span.end)
     }
+
     pub fn tokens_of(&self, span: Span) -> &[Token] {
-        todo!()
+        &self.tokens()[self.token_indices(span)]
     }
+
     /// The token of the program that follows `span`: the operator, given a left operand.
     pub fn token_after(&self, span: Span) -> Span {
-        todo!()
+        let (before, after) = self.tokens().split_at(self.token_indices(span).end);
+        let in_directive =
+            before.last().is_some_and(|last| last.in_directive() && last.kind != TokenKind::DirectiveEnd);
+        let skipped =
+            after.iter().take_while(|token| token.kind == TokenKind::Pragma || token.in_directive() && !in_directive);
+        let start = span.end + skipped.count() as u32;
+        Span { start, end: start + 1, ..span }
     }
+
     /// Where to show `span`: where it is written, if in one piece (within a macro's argument too), else the
     /// smallest macro invocation written in the file that holds it.
     pub fn range(&self, span: Span) -> FileRange {
-        todo!()
+        self.source.range(self.token_indices(span))
     }
+
     /// As [`Self::range`], for one token of [`Self::tokens`], widened to its outermost macro invocation.
     pub fn outer_range(&self, token: &Token) -> FileRange {
-        todo!()
+        self.source.outer_range(token)
     }
+
     /// Where the first token of `span` is spelt. Ask about a node's keyword or operator.
     pub fn origin(&self, span: Span) -> Origin {
-        todo!()
+        let first = self.tokens_of(span).first().filter(|token| token.has(flag::FROM_BODY));
+        match first.and_then(|token| Some((self.file(token.file).is_system, self.source.site(token.site?).name))) {
+            None => Origin::Written,
+            Some((true, name)) => Origin::SystemMacro { name },
+            Some((false, name)) => Origin::ProjectMacro { name },
+        }
     }
+
     /// `span` on one line as the user knows it: macro invocations that it holds whole stay unexpanded.
     pub fn text(&self, span: Span) -> String {
-        todo!()
+        self.source.text(self.token_indices(span), true)
     }
+
     /// `span` as preprocessed C on one line, without pragmas and without directives that lie within it.
     pub fn expanded_text(&self, span: Span) -> String {
-        todo!()
+        self.source.text(self.token_indices(span), false)
     }
+
     /// Whether `span` holds a macro's expansion or an `#if`, or lies in a macro's argument, so that another build
     /// configuration could change it.
     pub fn is_configurable(&self, span: Span) -> bool {
-        todo!()
+        let range = self.range(span);
+        // A macro that expands to nothing leaves a site but no token.
+        self.tokens_of(span).iter().any(|token| token.site.is_some())
+            || self.source.conditionals.iter().any(|&line| range.contains(line))
+            || self.source.sites.iter().any(|site| range.contains(site.range))
     }
 }
