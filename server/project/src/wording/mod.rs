@@ -10,6 +10,7 @@ mod values;
 use std::path::Path;
 use std::sync::Arc;
 
+use tightcov_emit::Description;
 use tightcov_engine::{Outcome, Test, Verdict};
 use tightcov_ir::SiteId;
 use tightcov_labels::Label;
@@ -186,7 +187,7 @@ impl<'a> Speaker<'a> {
     }
 
     fn test(&self, test: &Test) -> TestReport {
-        let call = format!("{}(…)", self.subject.lowered.program.function(self.subject.lowered.program.root).name);
+        let Description { call, returns, code } = tightcov_emit::describe(&self.subject.lowered, test);
         let (outcome, error) = match (&test.outcome, test.undefined_label) {
             (Outcome::Fails { fault, site }, _) => (TestOutcome::Error, Some(self.fault(&fault.to_string(), *site))),
             (Outcome::Unfinished(obstacle), _) => {
@@ -196,7 +197,7 @@ impl<'a> Speaker<'a> {
             (Outcome::Exits(_), None) => (TestOutcome::Exits, None),
             (Outcome::Returns(_), None) => (TestOutcome::Returns, None),
         };
-        TestReport { code: call.clone(), call, outcome, returns: None, error, path: Vec::new() }
+        TestReport { code, call, outcome, returns, error, path: Vec::new() }
     }
 
     fn fault(&self, fault: &str, site: SiteId) -> String {

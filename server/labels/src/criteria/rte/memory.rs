@@ -28,14 +28,15 @@ pub fn annotate(subject: &Subject, expr: ExprId, drafts: &mut Drafts) {
         _ => return,
     };
     let Some(access) = access(subject, expr) else { return };
-    let mut fails = |failure, text, holds| add(drafts, subject.span(access.lvalue), text, failure, anchor, holds);
+    let span = subject.span(access.lvalue);
     if let (Some(index), Some(length)) = (index, fixed_length(subject, pointer)) {
         if !tree.int_constant(index).is_some_and(|index| (0..length).contains(&index)) {
             let (text, outside) = outside(subject, index, length);
-            fails(BOUNDS, text, outside);
+            add(drafts, span, text, BOUNDS, Anchor::After(index.into()), outside);
         }
         return;
     }
+    let mut fails = |failure, text, holds| add(drafts, span, text, failure, anchor, holds);
     let is_object = matches!(tree[pointer].kind, ExprKind::Decay(_) | ExprKind::AddressOf(_));
     // A fixed address is a device's register.
     if tree.int_constant(pointer).is_some_and(|address| address != 0) || is_object && index.is_none() {
