@@ -12,6 +12,7 @@ use tightcov_syntax::FileId;
 
 use crate::index::OuterNames;
 use crate::paths::has_extension;
+use crate::workspace::Source;
 use crate::{Snapshot, lock};
 
 /// The other files that one snapshot has looked at.
@@ -21,6 +22,8 @@ pub struct Links {
     units: Units<PathBuf>,
     /// By the file that asks and the name.
     definers: Units<(PathBuf, Name)>,
+    /// Held so that the workspace keeps them parsed for the next snapshot.
+    sources: Mutex<Vec<Arc<Source>>>,
 }
 
 type Units<Key> = Mutex<FxHashMap<Key, Option<Arc<Unit>>>>;
@@ -43,7 +46,9 @@ impl Snapshot {
         }
         let known = lock(&self.links.units).get(path).cloned();
         known.unwrap_or_else(|| {
-            let unit = self.workspace.parse(path, None, &self.view).ok().map(|parsed| parsed.unit);
+            let parsed = self.workspace.parse(path, None, &self.view).ok();
+            let (unit, source) = parsed.map(|parsed| (parsed.unit, parsed.source)).unzip();
+            lock(&self.links.sources).extend(source);
             lock(&self.links.units).entry(path.to_owned()).or_insert(unit).clone()
         })
     }

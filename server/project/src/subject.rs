@@ -143,23 +143,26 @@ impl Snapshot {
     /// The trace of an earlier lowering that still holds, else that of a new one.
     pub(crate) fn retrace(&self, function: usize) -> Result<Arc<Trace>, String> {
         let labelled = self.labelled(function)?;
-        let known = lock(&self.source.memo.traces).get(&labelled.function.symbol.name).cloned();
+        let (name, traces) = (labelled.function.symbol.name, &self.source.memo.traces);
+        let known = lock(traces).get(&name).cloned();
         let holds = |trace: &Arc<Trace>| contained(|| trace.holds_in(self, &labelled)).unwrap_or(false);
-        known.filter(holds).map_or_else(|| Ok(self.subject(function)?.trace.clone()), Ok)
+        if let Some(trace) = known.filter(holds) {
+            return Ok(trace);
+        }
+        let trace = self.subject(function)?.trace.clone();
+        lock(traces).insert(name, trace.clone());
+        Ok(trace)
     }
 
     pub(crate) fn lower(&self, function: usize) -> Result<Subject, String> {
         let labelled = self.labelled(function)?;
         let name = labelled.function.symbol.name;
-        let subject = contained(|| {
+        contained(|| {
             let resolver =
                 Linker { snapshot: self, root: &labelled, members: RefCell::default(), links: RefCell::default() };
             let lowered = tightcov_lower::lower(self.unit(), name, self.entry() == Some("main"), &resolver)?;
             Ok(resolver.finish(lowered))
-        });
-        let subject = subject.and_then(|subject| subject)?;
-        lock(&self.source.memo.traces).insert(name, subject.trace.clone());
-        Ok(subject)
+        })?
     }
 }
 
