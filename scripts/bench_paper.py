@@ -10,21 +10,23 @@ from reports import ROOT, Run, check, table
 
 ALGORITHMS = {"plain": "DSE(P)", "direct": "DSE(P')", "tight": "DSE(P*)", "idl2": "DSE*(P*)"}
 
-# Each program's file, entry and other options.
+# Each program's file and entry.
 PROGRAMS = {
     "Trityp": ["trityp.c", "--entry=trityp"],
-    "4Balls": ["fourballs.c", "--entry=four_balls"],
-    "utf8-3": ["utf8_3.c", "--entry=is_utf8"],
-    "utf8-5": ["utf8_5.c", "--entry=is_utf8"],
-    "utf8-7": ["utf8_7.c", "--entry=is_utf8"],
-    "Tcas": ["tcas.c", "--entry=alt_sep_test"],
-    "Replace": ["replace.c", "--entry=make_substitution"],
+    "4Balls": ["fourballs.c", "--entry=fourballs"],
+    "utf8-3": ["utf8-3.c", "--entry=utf8"],
+    "utf8-5": ["utf8-5.c", "--entry=utf8"],
+    "utf8-7": ["utf8-7.c", "--entry=utf8"],
+    "Tcas": ["tcas.c", "--entry=tcas"],
+    "Tcas'": ["tcas-prime.c", "--entry=tcas"],
+    "Replace": ["replace.c", "--entry=replace"],
 }
 
 ROWS = [
     *(("Trityp", criterion) for criterion in ("cc", "mcc", "wm")),
     *((program, "wm") for program in ("4Balls", "utf8-3", "utf8-5", "utf8-7")),
-    *(("Tcas", criterion) for criterion in ("cc", "mcc", "wm")),
+    *(("Tcas", criterion) for criterion in ("cc", "mcc")),
+    ("Tcas'", "wm"),
     ("Replace", "wm"),
 ]
 

@@ -16,7 +16,7 @@ pub const CHECK_EXAMPLES: &str = "\
 Examples:
   tightcov check clamp.c --verbose
   tightcov check src -p build --criteria mcdc --fail-under 90
-  tightcov check tcas.c --entry alt_sep_test
+  tightcov check tcas.c --entry tcas
   tightcov check uart.c --target avr -- -Iinclude -DF_CPU=8000000
   tightcov check . --format html --output coverage.html";
 

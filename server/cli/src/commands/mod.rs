@@ -67,7 +67,7 @@ impl Cli {
             Command::Labels(arguments) => arguments.list(),
             Command::Merge(arguments) => arguments.run(),
             Command::Doctor(arguments) => arguments.run(),
-            Command::Lsp { .. } => anyhow::bail!("this build has no language server"),
+            Command::Lsp { .. } => Ok(tightcov_lsp::run()),
             Command::Criteria => print(&criteria()),
             Command::Schema => print(&format!("{:#}\n", Settings::schema())),
             Command::Completions { shell } => print(&completions(shell)),
