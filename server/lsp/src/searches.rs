@@ -62,6 +62,11 @@ impl Searches {
         *self = Self { started: self.started, ..Self::new(jobs) };
     }
 
+    /// Starts a worker while the first file is being read.
+    pub fn warm_up(&self) {
+        self.pool.warm();
+    }
+
     pub fn cancel(&mut self, is_doomed: impl Fn(&Running) -> bool) {
         self.running.retain(|search| !is_doomed(search));
     }

@@ -7,6 +7,12 @@ use crate::document::Document;
 use crate::server::Server;
 
 pub fn open(server: &mut Server, params: DidOpenTextDocumentParams) {
+    if is_cplusplus(&params.text_document) {
+        return;
+    }
+    if server.documents.is_empty() {
+        server.searches.warm_up();
+    }
     let folder = server.folders.first().cloned().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
     let document =
         Document::new(params.text_document, &folder, server.capabilities.encoding, server.revision.advance());
@@ -38,4 +44,11 @@ fn share_text(server: &mut Server, uri: &Url) {
     let path = document.path.clone();
     server.workspace.set_overlay(&path, document.text.as_str().into());
     server.buffer_changed(&path);
+}
+
+/// Editors take every `.h` file for C++, so their word is not enough.
+fn is_cplusplus(document: &TextDocumentItem) -> bool {
+    let openers = ["class ", "namespace ", "template <", "template<", "using "];
+    let is_plain_c = |line: &str| !openers.iter().any(|opener| line.starts_with(opener));
+    document.language_id == "cpp" && !(document.uri.path().ends_with(".h") && document.text.lines().all(is_plain_c))
 }
