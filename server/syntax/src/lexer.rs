@@ -84,14 +84,12 @@ impl Lexer {
         }
     }
 
-    /// The next token of this line, if any. All comments are white space here.
+    /// The next token of this line, if any.
     pub fn next_in_line(&mut self) -> Option<Token> {
-        loop {
-            match self.skip_space() {
-                Stop::Token => return Some(self.token()),
-                Stop::LineEnd | Stop::UnclosedComment => return None,
-                Stop::Directive(_) => self.flags |= flag::SPACE_BEFORE,
-            }
+        match self.skip_space() {
+            Stop::Token => Some(self.token()),
+            Stop::LineEnd | Stop::UnclosedComment => None,
+            Stop::Directive(range) => Some(self.directive(range)),
         }
     }
 

@@ -97,12 +97,7 @@ fn append(text: &mut String, next: &str, spaced: bool) {
     let is_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '$');
     let would_join = |last: char, first: char| match (last, first) {
         _ if is_word(last) && (is_word(first) || matches!(first, '"' | '\'')) => true,
-        ('0'..='9' | '.', '.')
-        | ('.', '0'..='9')
-        | ('-' | '%' | ':', '>')
-        | ('/', '*')
-        | ('<' | '%', ':')
-        | ('<', '%') => true,
+        ('.', '.' | '0'..='9') | ('-' | '%' | ':', '>') | ('/', '*') | ('<' | '%', ':') | ('<', '%') => true,
         ('e' | 'E' | 'p' | 'P', '+' | '-') | (_, '.') => {
             text.rsplit(|c| !is_word(c)).next().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()))
         }

@@ -70,6 +70,11 @@ impl Token {
         self.has(flag::IN_DIRECTIVE)
     }
 
+    /// Whether it names a macro but was left alone, because it came out of that macro's own expansion.
+    pub fn is_painted(&self) -> bool {
+        self.has(flag::PAINTED)
+    }
+
     /// Where it is spelt, which may be in a macro's definition.
     pub fn spelling_range(&self) -> FileRange {
         FileRange { file: self.file, start: self.start, end: self.end }

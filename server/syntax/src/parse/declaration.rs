@@ -81,8 +81,7 @@ impl Parser<'_> {
         let first = (self.peek() != sym::SEMICOLON).then(|| self.declarator(Naming::Named)).transpose()?;
         let is_function = |first: &Declarator| matches!(first.derivations.last(), Some(Derivation::Function(_)));
         if self.peek() == sym::OPEN_BRACE && first.as_ref().is_some_and(is_function) {
-            let cause = "a `}` is missing before this function, or it is a nested function, which is not supported";
-            return Err(self.fault_at(start, cause));
+            return Err(self.fault_at(start, "nested functions are not supported"));
         }
         self.declarators(start, specifiers, first)
     }

@@ -24,7 +24,7 @@ impl Preprocessor<'_> {
         if matches!(word, "include" | "include_next" | "import") {
             return self.include(at, word);
         }
-        let line = self.frame().lexer.rest_of_line();
+        let line = self.rest_of_line();
         let at = Token { end: line.last().map_or(at.end, |last| last.end), ..at };
         match word {
             "define" | "undef" => self.define(at, &line, word == "define"),
@@ -40,6 +40,14 @@ impl Preprocessor<'_> {
             _ if name.kind == TokenKind::Number => self.renumber(at, [name].into_iter().chain(line).collect()),
             _ => self.fail(DiagnosticKind::Syntax, at, &format!("`#{word}` is not a directive that tightcov knows")),
         }
+    }
+
+    pub(super) fn rest_of_line(&mut self) -> Vec<Token> {
+        let mut line = self.frame().lexer.rest_of_line();
+        for comment in line.extract_if(.., |token| token.kind == TokenKind::DirectiveStart) {
+            self.report(DiagnosticKind::Directive, comment, "a `tightcov:` comment cannot stand on a `#` line");
+        }
+        line
     }
 
     fn define(&mut self, at: Token, line: &[Token], defines: bool) {
@@ -121,7 +129,7 @@ impl Preprocessor<'_> {
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
                 "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
-                    let line = lexer.rest_of_line();
+                    let line = self.rest_of_line();
                     if !self.next_branch(at, word) || seeking && (word == "else" || self.holds(at, word, line)) {
                         return;
                     }

@@ -12,6 +12,20 @@ pub(super) struct Context {
     tokens: std::vec::IntoIter<Token>,
     /// The macro that made it. Without one, the input ends where the context does.
     name: Option<Symbol>,
+    space_after: u8,
+}
+
+/// Tokens, and whether a space follows the last. One is left by whatever expands to nothing, and `#` shows it.
+#[derive(Clone, Default)]
+pub(super) struct Expansion {
+    pub tokens: Vec<Token>,
+    pub space_after: u8,
+}
+
+impl From<Vec<Token>> for Expansion {
+    fn from(tokens: Vec<Token>) -> Self {
+        Self { tokens, space_after: 0 }
+    }
 }
 
 /// The parenthesised part of an invocation.
@@ -29,8 +43,12 @@ impl Preprocessor<'_> {
             return Token::END;
         }
         self.drop_finished_contexts();
-        let Some(context) = self.contexts.last_mut() else { return self.next_from_file(in_call) };
-        let mut token = context.tokens.next().unwrap_or(Token::END);
+        let space = std::mem::take(&mut self.pending_space);
+        let mut token = match self.contexts.last_mut() {
+            Some(context) => context.tokens.next().unwrap_or(Token::END),
+            None => self.next_from_file(in_call),
+        };
+        token.flags |= space;
         if token.kind == TokenKind::Word && self.macros.is_expanding(token.text) {
             token.flags |= flag::PAINTED;
         }
@@ -38,10 +56,11 @@ impl Preprocessor<'_> {
     }
 
     fn drop_finished_contexts(&mut self) {
-        while let Some(Context { tokens, name: Some(name) }) = self.contexts.last()
+        while let Some(Context { tokens, name: Some(name), space_after }) = self.contexts.last()
             && tokens.len() == 0
         {
             self.macros.set_expanding(*name, false);
+            self.pending_space |= space_after;
             self.contexts.pop();
         }
     }
@@ -73,10 +92,10 @@ impl Preprocessor<'_> {
                 return token;
             }
             layout = token.flags & flag::LAYOUT;
-            let tokens = self.invoke(token, &definition);
+            let Expansion { tokens, space_after } = self.invoke(token, &definition);
             self.spend_tokens(token, tokens.len() + 1);
             self.macros.set_expanding(token.text, true);
-            self.contexts.push(Context { tokens: tokens.into_iter(), name: Some(token.text) });
+            self.contexts.push(Context { tokens: tokens.into_iter(), name: Some(token.text), space_after });
         }
     }
 
@@ -86,10 +105,11 @@ impl Preprocessor<'_> {
         if self.spent.nesting > limits::MACRO_NESTING {
             self.abandon(format!("macro calls are nested deeper than the limit of {}", limits::MACRO_NESTING));
         }
-        let depth = self.contexts.len();
-        self.contexts.push(Context { tokens: tokens.into_iter(), name: None });
+        let (depth, space) = (self.contexts.len(), std::mem::take(&mut self.pending_space));
+        self.contexts.push(Context { tokens: tokens.into_iter(), name: None, space_after: 0 });
         let result = read(self);
         self.drop_contexts(depth);
+        self.pending_space = space;
         self.spent.nesting -= 1;
         result
     }
@@ -101,15 +121,27 @@ impl Preprocessor<'_> {
     }
 
     pub(super) fn expand_all(&mut self, tokens: Vec<Token>) -> Vec<Token> {
-        if !tokens.iter().any(|token| self.macros.get(token.text).is_some()) {
-            return tokens;
+        self.expansion(tokens).tokens
+    }
+
+    pub(super) fn expansion(&mut self, input: Vec<Token>) -> Expansion {
+        if !input.iter().any(|token| self.macros.get(token.text).is_some()) {
+            return input.into();
         }
-        self.with_input(tokens, |this| {
-            std::iter::from_fn(|| Some(this.next_expanded()).filter(|token| token.kind != TokenKind::End)).collect()
+        let mut tokens = Vec::with_capacity(input.len());
+        self.with_input(input, |this| {
+            loop {
+                match this.next_expanded() {
+                    Token { kind: TokenKind::End, flags, .. } => {
+                        return Expansion { tokens, space_after: flags & flag::SPACE_BEFORE };
+                    }
+                    token => tokens.push(token),
+                }
+            }
         })
     }
 
-    fn invoke(&mut self, name: Token, definition: &Macro) -> Vec<Token> {
+    fn invoke(&mut self, name: Token, definition: &Macro) -> Expansion {
         let Some(count) = definition.parameters else {
             let site = self.site(name, None);
             return self.replacement(Token { site, ..name }, definition, Vec::new());
@@ -127,7 +159,12 @@ impl Preprocessor<'_> {
         } else if given == count || definition.variadic && given + 1 == count {
             self.replacement(name, definition, arguments.values)
         } else {
-            malformed(name, arguments, &format!("macro `{}` takes {count} arguments, but is given {given}", name.text))
+            let plural = if count == 1 { "" } else { "s" };
+            malformed(
+                name,
+                arguments,
+                &format!("macro `{}` takes {count} argument{plural}, but is given {given}", name.text),
+            )
         }
     }
 
@@ -261,9 +298,9 @@ impl Preprocessor<'_> {
 }
 
 /// An error, then the arguments as they stand: the names and braces among them tell how far the damage goes.
-fn malformed(name: Token, arguments: Arguments, cause: &str) -> Vec<Token> {
+fn malformed(name: Token, arguments: Arguments, cause: &str) -> Expansion {
     let error = Token { flags: flag::FROM_BODY, ..name }.respelt(TokenKind::Error, cause);
     let rest =
         arguments.values.into_iter().flatten().map(|token| Token { flags: token.flags | flag::PAINTED, ..token });
-    [error].into_iter().chain(rest).collect()
+    [error].into_iter().chain(rest).collect::<Vec<_>>().into()
 }

@@ -103,8 +103,7 @@ impl Preprocessor<'_> {
     }
 
     pub(super) fn include(&mut self, at: Token, word: &str) {
-        let lexer = &mut self.frame().lexer;
-        let line: Vec<Token> = lexer.header_name().into_iter().chain(lexer.rest_of_line()).collect();
+        let line: Vec<Token> = self.frame().lexer.header_name().into_iter().chain(self.rest_of_line()).collect();
         let at = Token { end: line.last().map_or(at.end, |last| last.end), ..at };
         let Some(header) = self.header_name(line) else {
             return self.fail(DiagnosticKind::Syntax, at, "`#include` needs \"FILE\" or <FILE>");

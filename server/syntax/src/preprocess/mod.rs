@@ -106,6 +106,8 @@ struct Preprocessor<'a> {
     frames: Vec<Frame>,
     /// Expansions being rescanned, innermost last.
     contexts: Vec<Context>,
+    /// The space that finished contexts leave for the next token.
+    pending_space: u8,
     macros: Macros,
     pushed_macros: FxHashMap<Symbol, Vec<Option<Arc<Macro>>>>,
     once: Vec<FileId>,
@@ -142,6 +144,7 @@ impl<'a> Preprocessor<'a> {
             output: Output::default(),
             frames: Vec::new(),
             contexts: Vec::new(),
+            pending_space: 0,
             macros: Macros::default(),
             pushed_macros: FxHashMap::default(),
             once: Vec::new(),

@@ -1,6 +1,7 @@
 //! A macro's body with its arguments put in: parameters, `#`, `##` and `__VA_OPT__`.
 
 use super::Preprocessor;
+use super::expand::Expansion;
 use super::macros::{Macro, Part, Role};
 use crate::lexer::tokenize;
 use crate::token::flag;
@@ -12,7 +13,7 @@ struct Call<'m> {
     definition: &'m Macro,
     arguments: Vec<Vec<Token>>,
     /// Each argument is expanded at most once, when first needed.
-    expanded: Vec<Option<Vec<Token>>>,
+    expanded: Vec<Option<Expansion>>,
 }
 
 impl Call<'_> {
@@ -26,22 +27,24 @@ impl Call<'_> {
 }
 
 impl Preprocessor<'_> {
-    pub(super) fn replacement(&mut self, name: Token, definition: &Macro, arguments: Vec<Vec<Token>>) -> Vec<Token> {
+    pub(super) fn replacement(&mut self, name: Token, definition: &Macro, arguments: Vec<Vec<Token>>) -> Expansion {
         if let Some(builtin) = definition.builtin {
-            return self.builtin(builtin, name, arguments);
+            return self.builtin(builtin, name, arguments).into();
         }
         let expanded = vec![None; definition.parameters.unwrap_or(0)];
         let mut tokens = Vec::with_capacity(definition.body.len());
-        self.substitute(&definition.body, &mut Call { name, definition, arguments, expanded }, &mut tokens);
-        tokens
+        let space_after =
+            self.substitute(&definition.body, &mut Call { name, definition, arguments, expanded }, &mut tokens);
+        Expansion { tokens, space_after }
     }
 
-    fn substitute(&mut self, parts: &[Part], call: &mut Call, out: &mut Vec<Token>) {
+    /// This and [`Self::append`] give the space that is left after what they add.
+    fn substitute(&mut self, parts: &[Part], call: &mut Call, out: &mut Vec<Token>) -> u8 {
         // Where the operand of a `##` starts, and the space that an empty argument leaves for the token after it.
         let (mut operand, mut space) = (out.len(), 0);
         for (index, part) in parts.iter().enumerate() {
             if self.abandoned.is_some() {
-                return;
+                break;
             }
             let is_gnu_comma = part.pasted
                 && parts[index - 1].token.is(sym::COMMA)
@@ -54,31 +57,38 @@ impl Preprocessor<'_> {
             }
             let start = out.len();
             let raw = part.pasted || part.stringified || parts.get(index + 1).is_some_and(|next| next.pasted);
-            self.append(part, raw, call, out);
+            let space_after = self.append(part, raw, call, out);
             if !part.pasted {
                 operand = start;
                 space |= part.token.flags & flag::SPACE_BEFORE;
             }
-            if out.len() == start || is_gnu_comma {
-                continue;
+            if out.len() > start && !is_gnu_comma {
+                let own = if raw { 0 } else { out[start].flags & flag::SPACE_BEFORE };
+                out[start].flags = out[start].flags & !flag::LAYOUT | own | std::mem::take(&mut space);
+                if operand < start {
+                    let right = out.remove(start);
+                    out[start - 1] = self.paste(out[start - 1], right, Token { site: call.name.site, ..part.token });
+                }
             }
-            out[start].flags = out[start].flags & !flag::LAYOUT | std::mem::take(&mut space);
-            if operand < start {
-                let right = out.remove(start);
-                out[start - 1] = self.paste(out[start - 1], right, Token { site: call.name.site, ..part.token });
-            }
+            space |= space_after;
         }
+        space
     }
 
-    fn append(&mut self, part: &Part, raw: bool, call: &mut Call, out: &mut Vec<Token>) {
+    fn append(&mut self, part: &Part, raw: bool, call: &mut Call, out: &mut Vec<Token>) -> u8 {
+        let mut space_after = 0;
         let (start, token) = (out.len(), Token { site: call.name.site, ..part.token });
         match &part.role {
-            Role::Plain => return out.push(token),
+            Role::Plain => out.push(token),
             Role::Parameter(index) if raw => out.extend_from_slice(call.raw(*index)),
-            Role::Parameter(index) => out.extend_from_slice(self.expanded(call, *index)),
+            Role::Parameter(index) => {
+                let expanded = self.expanded(call, *index);
+                out.extend_from_slice(&expanded.tokens);
+                space_after = expanded.space_after;
+            }
             Role::Optional(parts) => {
-                if call.variadic_index().is_some_and(|index| !self.expanded(call, index).is_empty()) {
-                    self.substitute(parts, call, out);
+                if call.variadic_index().is_some_and(|index| !self.expanded(call, index).tokens.is_empty()) {
+                    space_after = self.substitute(parts, call, out);
                 }
             }
         }
@@ -86,12 +96,20 @@ impl Preprocessor<'_> {
         if part.stringified {
             let operand = out.split_off(start);
             out.push(self.stringify(&operand, token));
+            return 0;
         }
+        space_after
     }
 
-    fn expanded<'c>(&mut self, call: &'c mut Call, index: usize) -> &'c [Token] {
+    fn expanded<'c>(&mut self, call: &'c mut Call, index: usize) -> &'c Expansion {
         let Call { arguments, expanded, .. } = call;
-        expanded[index].get_or_insert_with(|| self.expand_all(arguments.get(index).cloned().unwrap_or_default()))
+        expanded[index].get_or_insert_with(|| {
+            let mut tokens = arguments.get(index).cloned().unwrap_or_default();
+            if let Some(first) = tokens.first_mut() {
+                first.flags &= !flag::LAYOUT;
+            }
+            self.expansion(tokens)
+        })
     }
 
     /// Whether `, ## __VA_ARGS__` loses its comma. An argument that is there but empty keeps it.
