@@ -1,7 +1,13 @@
 //! Typed tree and labels to a closed IR program. Only this crate knows the order of evaluation, the ways in which C
 //! is undefined, and the C library.
 
+mod function;
+mod globals;
+mod image;
+mod library;
+mod link;
 mod origins;
+mod shapes;
 
 use std::sync::Arc;
 
@@ -38,6 +44,10 @@ pub struct Lowered {
 ///
 /// With `from_main`, globals start at their initial values. It recurses as deep as the source nests: call it on a stack
 /// of [`tightcov_syntax::limits::STACK_SIZE`].
-pub fn lower(_unit: &Arc<Unit>, root: Name, _from_main: bool, _resolver: &dyn Resolver) -> Result<Lowered, String> {
-    Err(format!("cannot lower `{root}`"))
+pub fn lower(unit: &Arc<Unit>, root: Name, from_main: bool, resolver: &dyn Resolver) -> Result<Lowered, String> {
+    let function = unit.function(root).ok_or_else(|| format!("`{root}` is not defined"))?;
+    let function = function.map_err(|problem| problem.message)?;
+    let lowered = link::Linker::new(unit.target(), from_main, resolver).link(unit, &function);
+    tightcov_ir::verify(&lowered.program).map_err(|malformed| malformed.to_string())?;
+    Ok(lowered)
 }

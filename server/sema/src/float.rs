@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use rustc_apfloat::ieee::{Double, Half, Quad, Single, X87DoubleExtended};
+use rustc_apfloat::ieee::{Double, Quad, Single, X87DoubleExtended};
 use rustc_apfloat::{Float, FloatConvert, Round, Status};
 
 use crate::{BinaryOp, FloatFormat, IntType};
@@ -17,7 +17,7 @@ pub struct FloatValue {
 /// Evaluates `$body` with `$F` naming the software type of `$format`.
 macro_rules! in_format {
     ($format:expr, $F:ident => $body:expr) => {
-        in_format!($format, $F => $body, Half: Half, Single: Single, Double: Double, X87: X87DoubleExtended, Quad: Quad)
+        in_format!($format, $F => $body, Single: Single, Double: Double, X87: X87DoubleExtended, Quad: Quad)
     };
     ($format:expr, $F:ident => $body:expr, $($variant:ident: $software:ty),*) => {
         match $format {

@@ -17,7 +17,7 @@ pub struct Usage {
 impl Usage {
     const READ: Self = Self { is_written: false, escapes: false };
     const WRITTEN: Self = Self { is_written: true, escapes: false };
-    pub(crate) const ANY: Self = Self { is_written: true, escapes: true };
+    pub const ANY: Self = Self { is_written: true, escapes: true };
 
     pub(crate) fn add(&mut self, other: Self) {
         self.is_written |= other.is_written;

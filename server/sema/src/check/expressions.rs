@@ -64,6 +64,7 @@ impl Checker<'_> {
             Written::Statements(block) => self.statement_expression(block, span),
             Written::LabelAddress(name) => {
                 let target = self.jump_target(*name);
+                self.tree.addressed_targets.insert(target);
                 Ok(self.add(ExprKind::TargetAddress(target), self.pointer_to(self.void()), span))
             }
             Written::VaArg(list, name) => {

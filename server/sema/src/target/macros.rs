@@ -237,7 +237,6 @@ impl Macros<'_> {
     fn float(&mut self, prefix: &str, kind: FloatKind, suffix: &str) {
         let format = self.target.float(kind).as_float().map_or(FloatFormat::Double, |float| float.format);
         let (digits, max_exponent): (i32, i32) = match format {
-            FloatFormat::Half => (11, 16),
             FloatFormat::Single => (24, 128),
             FloatFormat::Double => (53, 1024),
             FloatFormat::X87 => (64, 16384),

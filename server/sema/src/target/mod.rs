@@ -192,7 +192,6 @@ impl Target {
 
     pub fn float(&self, kind: FloatKind) -> Type {
         let (format, size) = match kind {
-            FloatKind::Float16 => (FloatFormat::Half, 2),
             FloatKind::Float => (FloatFormat::Single, 4),
             FloatKind::Double if self.double_size == 4 => (FloatFormat::Single, 4),
             FloatKind::Double => (FloatFormat::Double, 8),

@@ -253,6 +253,10 @@ impl BinaryOp {
         matches!(self, Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge)
     }
 
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Eq | Self::Ne)
+    }
+
     pub fn is_shift(self) -> bool {
         matches!(self, Self::Shl | Self::Shr)
     }

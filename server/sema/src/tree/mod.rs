@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 pub use effects::Effects;
 pub use expr::{BinaryOp, Builtin, Expr, ExprKind, InitItem, Initializer, LogicalOp, StringLiteral, UnaryOp};
+use rustc_hash::FxHashSet;
 pub use stmt::{Asm, Case, Directive, Stmt, StmtKind};
 pub use walk::Node;
 
@@ -57,6 +58,8 @@ pub struct Tree {
     pub(crate) stmts: Vec<Stmt>,
     pub(crate) locals: Vec<Local>,
     pub(crate) targets: Vec<Name>,
+    /// The targets named by `&&`.
+    pub(crate) addressed_targets: FxHashSet<TargetId>,
     /// Keeps the members of the records declared here alive.
     pub(crate) layouts: Vec<Arc<Layout>>,
 }
@@ -98,6 +101,11 @@ impl Tree {
 
     pub fn stmt_count(&self) -> usize {
         self.stmts.len()
+    }
+
+    /// Whether a computed `goto` can reach this target.
+    pub fn is_address_taken(&self, target: TargetId) -> bool {
+        self.addressed_targets.contains(&target)
     }
 
     /// The named locals that can be spelled just before `stmt`, innermost first; shadowed ones are left out.

@@ -3,6 +3,7 @@
 mod print;
 mod record;
 mod scalar;
+mod volatile;
 
 use std::sync::Arc;
 
@@ -199,7 +200,7 @@ impl Type {
     }
 
     /// This type for an object with an `aligned` attribute.
-    pub(crate) fn aligned(&self, align: u64) -> Self {
+    pub fn aligned(&self, align: u64) -> Self {
         Self(Arc::new(TypeData { align: Some(align), ..(*self.0).clone() }))
     }
 

@@ -22,6 +22,7 @@ pub struct Record {
 struct Definition {
     size: u64,
     align: u64,
+    has_volatile: bool,
     layout: Weak<Layout>,
 }
 
@@ -76,7 +77,7 @@ impl Record {
 
     /// Completes the type, or says why its layout cannot be known. Only the first call counts.
     pub fn define(&self, layout: Result<&Arc<Layout>, Arc<str>>) {
-        let definition = layout.map(|it| Definition { size: it.size, align: it.align, layout: Arc::downgrade(it) });
+        let definition = layout.map(|it| Definition { size: it.size, align: it.align, has_volatile: it.fields.iter().any(|field| field.ty.has_volatile()), layout: Arc::downgrade(it) });
         self.definition.get_or_init(|| definition);
     }
 
@@ -95,6 +96,10 @@ impl Record {
 
     pub fn align(&self) -> Option<u64> {
         Some(self.complete()?.align)
+    }
+
+    pub(crate) fn has_volatile(&self) -> bool {
+        self.complete().is_some_and(|definition| definition.has_volatile)
     }
 
     pub(crate) fn unknown_cause(&self) -> Option<Arc<str>> {

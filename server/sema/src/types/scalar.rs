@@ -166,7 +166,6 @@ impl Enum {
 /// In order of rank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum FloatKind {
-    Float16,
     Float,
     Double,
     LongDouble,
@@ -176,7 +175,6 @@ pub enum FloatKind {
 impl FloatKind {
     pub fn spelling(self) -> &'static str {
         match self {
-            Self::Float16 => "_Float16",
             Self::Float => "float",
             Self::Double => "double",
             Self::LongDouble => "long double",
@@ -187,7 +185,6 @@ impl FloatKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FloatFormat {
-    Half,
     Single,
     Double,
     X87,
