@@ -27,6 +27,11 @@ pub trait Resolver {
         false
     }
 
+    /// Whether anyone reads what the program prints. If not, output is formatted only where its length is used.
+    fn wants_output(&self) -> bool {
+        false
+    }
+
     /// The labels to judge in a function of the user's. Asked once for each body lowered, the root's first.
     fn labels(&self, _unit: &Arc<Unit>, _function: &Arc<Function>) -> Option<Arc<[tightcov_labels::Label]>> {
         None

@@ -16,8 +16,18 @@ macro_rules! sources {
 }
 
 /// Paths and texts, the shared header first.
-const SOURCES: &[(&str, &str)] =
-    sources!("model.h", "builtins.c", "ctype.c", "math.c", "memory.c", "numbers.c", "stdio.c", "stdlib.c", "string.c");
+const SOURCES: &[(&str, &str)] = sources!(
+    "model.h",
+    "builtins.c",
+    "ctype.c",
+    "format.c",
+    "math.c",
+    "memory.c",
+    "numbers.c",
+    "stdio.c",
+    "stdlib.c",
+    "string.c"
+);
 
 /// The file that defines each public name.
 static INDEX: LazyLock<FxHashMap<&str, (usize, Fidelity)>> = LazyLock::new(|| {
@@ -55,6 +65,12 @@ pub(crate) fn find(name: Name, target: &Target) -> Option<Model> {
     Some(Model { unit: unit.clone(), name: Name::new(name), fidelity })
 }
 
+/// The cheaper model for when neither the result of `name` nor its output matters.
+pub(crate) fn find_quiet(name: Name, target: &Target) -> Option<Model> {
+    let (quiet, _) = INDEX.get_key_value(format!("__quiet_{name}").as_str())?;
+    find(Name::new(quiet), target)
+}
+
 pub(crate) fn is_model(unit: &Unit) -> bool {
     unit.syntax().file(tightcov_syntax::FileId::MAIN).path.starts_with("/<library>")
 }
@@ -84,7 +100,8 @@ mod tests {
                         variable.unwrap();
                         continue;
                     }
-                    let lowered = crate::lower(&unit, name, false, &Alone).unwrap_or_else(|why| panic!("{name}: {why}"));
+                    let lowered =
+                        crate::lower(&unit, name, false, &Alone).unwrap_or_else(|why| panic!("{name}: {why}"));
                     let missing: Vec<_> = lowered.program.functions.iter().filter(|it| it.code().is_none()).collect();
                     assert!(missing.is_empty(), "{name} calls {missing:?}");
                 }

@@ -133,6 +133,19 @@ impl<'r> Linker<'r> {
         id
     }
 
+    /// The function to call for `symbol` when its result is not used.
+    pub fn function_for_effect(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>) -> FunctionId {
+        let is_modelled = library::is_model(unit) || !symbol.is_defined || symbol.is_system;
+        let quiet = (is_modelled && !self.resolver.wants_output())
+            .then(|| library::find_quiet(symbol.name, &self.target))
+            .flatten();
+        let quiet = quiet.filter(|_| library::is_model(&self.resolve(unit, symbol).unit));
+        match quiet.and_then(|model| Some((model.unit.symbol(model.name)?.clone(), model.unit))) {
+            Some((symbol, unit)) => self.function(&unit, &symbol, true),
+            None => self.function(unit, symbol, true),
+        }
+    }
+
     fn declare(&mut self, resolved: Resolved) -> FunctionId {
         let id = FunctionId::new(self.functions.len());
         self.ids.insert(resolved.key(), id);
@@ -233,6 +246,7 @@ fn is_called_alike(declared: &Signature, model: &Signature) -> bool {
     let class = |ty: &Type| (value_type(ty), ty.is_scalar());
     let parameters = |signature: &Signature| signature.parameters.iter().map(|it| class(&it.ty)).collect::<Vec<_>>();
     let same_parameters = declared.is_variadic == model.is_variadic && parameters(declared) == parameters(model);
-    let same_result = declared.returns.is_void() || model.returns.is_void() || class(&declared.returns) == class(&model.returns);
+    let same_result =
+        declared.returns.is_void() || model.returns.is_void() || class(&declared.returns) == class(&model.returns);
     same_result && (same_parameters || !declared.has_prototype)
 }

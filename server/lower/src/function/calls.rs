@@ -21,8 +21,10 @@ impl<'a> Lowering<'a, '_> {
             return result;
         }
         let callee = match symbol {
-            Some(symbol) if !self.probes.watches(callee) => Operand::Function(self.linker.function(self.unit, symbol, true)),
-            _ => self.value(callee),
+            _ if self.probes.watches(callee) => self.value(callee),
+            Some(symbol) if is_used => Operand::Function(self.linker.function(self.unit, symbol, true)),
+            Some(symbol) => Operand::Function(self.linker.function_for_effect(self.unit, symbol)),
+            None => self.value(callee),
         };
         let arguments = self.arguments(arguments);
         self.at(expr);
@@ -101,7 +103,12 @@ impl<'a> Lowering<'a, '_> {
         for symbol in self.unit.constructors().iter().filter_map(|name| self.unit.symbol(*name)) {
             let callee = Operand::Function(self.linker.function(self.unit, symbol, true));
             let returns = self.shape(&symbol.ty.as_function().map_or_else(Type::void, |it| it.returns.clone()));
-            self.code.push(Op::Call(Box::new(Call { callee, arguments: Vec::new(), returns, result: Destination::Discard })));
+            self.code.push(Op::Call(Box::new(Call {
+                callee,
+                arguments: Vec::new(),
+                returns,
+                result: Destination::Discard,
+            })));
         }
     }
 }

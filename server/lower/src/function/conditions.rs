@@ -44,7 +44,11 @@ impl Lowering<'_, '_> {
     fn logical(&mut self, op: LogicalOp, lhs: ExprId, rhs: ExprId) -> Operand {
         if self.probes.avoids_branches && self.is_harmless(rhs) {
             let (left, right) = (self.truth(lhs), self.truth(rhs));
-            return self.code.binary(if op == LogicalOp::And { ir::BinaryOp::And } else { ir::BinaryOp::Or }, left, right);
+            return self.code.binary(
+                if op == LogicalOp::And { ir::BinaryOp::And } else { ir::BinaryOp::Or },
+                left,
+                right,
+            );
         }
         let result = self.code.register(Ty::BOOL);
         let [rest, settled, end] = [(); 3].map(|()| self.code.block());
@@ -108,7 +112,9 @@ impl Lowering<'_, '_> {
             }
             &ExprKind::Unary { op: UnaryOp::Not, operand } => self.branch(operand, no, yes),
             ExprKind::Builtin { builtin: Builtin::Expect, arguments } => self.branch(arguments[0], yes, no),
-            &ExprKind::Convert { operand, .. } if ty.is_bool() || self.is_test(operand) => self.branch(operand, yes, no),
+            &ExprKind::Convert { operand, .. } if ty.is_bool() || self.is_test(operand) => {
+                self.branch(operand, yes, no)
+            }
             &ExprKind::Comma { lhs, rhs } => {
                 self.discard(lhs);
                 self.branch(rhs, yes, no);

@@ -79,7 +79,10 @@ impl Lowering<'_, '_> {
         let value = self.value(item.value);
         self.at(item.value);
         if item.count <= MAX_UNROLLED {
-            return (0..item.count).for_each(|index| drop(self.store(&part(index), value)));
+            for index in 0..item.count {
+                self.store(&part(index), value);
+            }
+            return;
         }
         let (first, zero) = (self.address(&part(0)), self.word(0));
         let (index, [head, end]) = (self.code.register(self.code.type_of(zero)), [(); 2].map(|()| self.code.block()));

@@ -51,6 +51,9 @@ fn engine_intrinsic(name: &str) -> Option<Intrinsic> {
 
 fn math(name: &str) -> Option<Math> {
     use Math::*;
-    let all = [Sqrt, Floor, Ceil, Trunc, Round, Fmod, Pow, Exp, Log, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh];
+    let all = [
+        Sqrt, Floor, Ceil, Trunc, Round, Fmod, Pow, Exp, Log, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Atan2,
+        Sinh, Cosh, Tanh,
+    ];
     all.into_iter().find(|function| format!("{function:?}").eq_ignore_ascii_case(name))
 }

@@ -102,7 +102,11 @@ impl<'a> Lowering<'a, '_> {
         for (passed, local) in function.signature.parameters.iter().zip(&function.parameters) {
             let register = self.code.register(value_type(&passed.ty));
             let least = passed.array_length.filter(|_| passed.is_static).and_then(|it| u32::try_from(it).ok());
-            parameters.push(ir::Parameter { register, shape: self.shape(&passed.ty), least_elements: least.unwrap_or(0) });
+            parameters.push(ir::Parameter {
+                register,
+                shape: self.shape(&passed.ty),
+                least_elements: least.unwrap_or(0),
+            });
             let ty = &self.tree[*local].ty;
             let is_same = is_aggregate(ty) || ty.is_same_unqualified(&passed.ty);
             if !is_same || !self.adopt(*local, register) {

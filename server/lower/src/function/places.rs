@@ -23,7 +23,12 @@ pub(super) struct Place {
 enum Location {
     Register(Reg),
     /// `offset` bytes past `base`, which is a multiple of `align`.
-    Memory { base: Operand, offset: u64, align: u64, bits: Option<BitField> },
+    Memory {
+        base: Operand,
+        offset: u64,
+        align: u64,
+        bits: Option<BitField>,
+    },
 }
 
 impl Place {
@@ -110,8 +115,11 @@ impl Lowering<'_, '_> {
             &ExprKind::Index { pointer, index } => self.element(expr, pointer, index, purpose),
             ExprKind::Member { base, field, .. } => {
                 let record = self.place_for(*base, purpose);
-                if let (Purpose::Address, ExprKind::Deref(_), Location::Memory { base: pointer @ Operand::Reg(_), .. }) =
-                    (purpose, &self.tree[*base].kind, record.location)
+                if let (
+                    Purpose::Address,
+                    ExprKind::Deref(_),
+                    Location::Memory { base: pointer @ Operand::Reg(_), .. },
+                ) = (purpose, &self.tree[*base].kind, record.location)
                 {
                     self.at(expr);
                     let is_set = self.code.is_nonzero(pointer);
@@ -176,16 +184,22 @@ impl Lowering<'_, '_> {
 
     /// The engine checks the bounds of whole objects; those of an array inside one are checked here.
     fn check_index(&mut self, array: ExprId, index: Operand, signed: bool) {
-        let is_whole = !matches!(self.tree[array].kind, ExprKind::Member { .. } | ExprKind::Index { .. } | ExprKind::Deref(_));
+        let is_whole =
+            !matches!(self.tree[array].kind, ExprKind::Member { .. } | ExprKind::Index { .. } | ExprKind::Deref(_));
         let Some(length) = self.tree[array].ty.array_length().filter(|_| !is_whole) else { return };
         let is_last = self.ends_record(array);
         if is_last && length <= 1 {
             return;
         }
-        let bits = if let Ty::Int(bits) = self.code.type_of(index) { bits.max(self.target().pointer_bits()) } else { 64 };
+        let bits =
+            if let Ty::Int(bits) = self.code.type_of(index) { bits.max(self.target().pointer_bits()) } else { 64 };
         let index = self.code.resize(index, signed, Ty::Int(bits));
         let is_inside = self.code.binary_with(BinaryOp::ULt, index, length.into());
-        if is_last { self.code.discourage(is_inside, Fault::OutOfBounds) } else { self.code.check(is_inside, Fault::OutOfBounds) }
+        if is_last {
+            self.code.discourage(is_inside, Fault::OutOfBounds)
+        } else {
+            self.code.check(is_inside, Fault::OutOfBounds)
+        }
     }
 
     /// Programs allocate room past a record's last array.

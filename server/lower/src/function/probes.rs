@@ -34,14 +34,22 @@ pub(super) struct Probes<'a> {
 }
 
 impl<'a> Probes<'a> {
-    pub fn new(linker: &mut Linker, function: FunctionId, labels: &'a [Label], tree: &Tree, variables: &Variables) -> Self {
+    pub fn new(
+        linker: &mut Linker,
+        function: FunctionId,
+        labels: &'a [Label],
+        tree: &Tree,
+        variables: &Variables,
+    ) -> Self {
         let first = linker.labels.len();
         let (mut watched, mut kept, mut judged) = (FxHashSet::default(), Vec::new(), Vec::new());
         for (index, label) in labels.iter().enumerate() {
             linker.add_label(LabelOrigin { function, index }, label.precedes_error());
             let mut is_observable = label.ignored.is_none();
             for probe in &label.probes {
-                if let Anchor::Before(Node::Expr(expr)) | Anchor::After(Node::Expr(expr)) | Anchor::Operands(expr) = probe.anchor {
+                if let Anchor::Before(Node::Expr(expr)) | Anchor::After(Node::Expr(expr)) | Anchor::Operands(expr) =
+                    probe.anchor
+                {
                     watched.insert(expr);
                 }
                 probe.predicate.recalls(&mut |memory| {
@@ -81,9 +89,13 @@ impl<'a> Probes<'a> {
 
 /// The old value of an updated target is kept in the type of the computation.
 fn kept_type(tree: &Tree, expr: ExprId, anchor: Anchor) -> Ty {
-    let (Anchor::Operands(parent) | Anchor::After(Node::Expr(parent))) = anchor else { return value_type(&tree[expr].ty) };
+    let (Anchor::Operands(parent) | Anchor::After(Node::Expr(parent))) = anchor else {
+        return value_type(&tree[expr].ty);
+    };
     match &tree[parent].kind {
-        ExprKind::CompoundAssign { target, computation, .. } | ExprKind::Step { target, computation, .. } if *target == expr => {
+        ExprKind::CompoundAssign { target, computation, .. } | ExprKind::Step { target, computation, .. }
+            if *target == expr =>
+        {
             value_type(computation)
         }
         _ => value_type(&tree[expr].ty),
@@ -250,7 +262,11 @@ impl Lowering<'_, '_> {
         }
         let (result, [rest, end]) = (self.code.register(Ty::BOOL), [(); 2].map(|()| self.code.block()));
         self.code.assign(result, so_far);
-        if op == Ir::And { self.code.branch(so_far, rest, end) } else { self.code.branch(so_far, end, rest) }
+        if op == Ir::And {
+            self.code.branch(so_far, rest, end)
+        } else {
+            self.code.branch(so_far, end, rest)
+        }
         self.code.enter(rest);
         let truth = self.predicate(next);
         self.code.assign(result, truth);

@@ -33,7 +33,8 @@ pub(super) struct Scopes {
 impl Scopes {
     pub fn new(function: &Function) -> Self {
         let before = vec![OUTERMOST; function.tree.stmt_count()];
-        let mut scopes = Self { scopes: vec![Scope::default()], before, inside: FxHashMap::default(), targets: Vec::new() };
+        let mut scopes =
+            Self { scopes: vec![Scope::default()], before, inside: FxHashMap::default(), targets: Vec::new() };
         let children = function.tree.children(function.body).into_iter();
         let end = children.fold(OUTERMOST, |scope, child| scopes.visit(&function.tree, child, scope, OUTERMOST));
         scopes.inside.insert(function.body, (OUTERMOST, end));

@@ -215,13 +215,15 @@ impl Lowering<'_, '_> {
 
     fn asm(&mut self, stmt: StmtId, asm: &Asm) {
         asm.inputs.iter().for_each(|input| self.discard(*input));
-        let outputs: Vec<_> = asm.outputs.iter().filter(|it| self.tree.is_lvalue(**it)).map(|it| self.place(*it)).collect();
+        let outputs: Vec<_> =
+            asm.outputs.iter().filter(|it| self.tree.is_lvalue(**it)).map(|it| self.place(*it)).collect();
         self.at(stmt);
         let what = "inline assembly".to_owned();
         if !asm.targets.is_empty() {
             self.code.end(Terminator::Unsupported(what));
         } else if !asm.is_empty {
-            self.code.push(Op::Unsupported { what, clobbers: outputs.iter().filter_map(|it| it.as_register()).collect() });
+            self.code
+                .push(Op::Unsupported { what, clobbers: outputs.iter().filter_map(|it| it.as_register()).collect() });
         }
     }
 }

@@ -27,7 +27,8 @@ pub(super) struct Variables {
 impl Variables {
     pub fn new(function: &Function) -> Self {
         let tree = &function.tree;
-        let mut in_memory: Vec<bool> = tree.locals().map(|(_, it)| it.is_address_taken || is_aggregate(&it.ty)).collect();
+        let mut in_memory: Vec<bool> =
+            tree.locals().map(|(_, it)| it.is_address_taken || is_aggregate(&it.ty)).collect();
         let mut is_initialized: Vec<bool> = tree.locals().map(|(_, it)| it.storage != Storage::Automatic).collect();
         // A jump can skip only an initialiser that comes before its target.
         let mut declared = Vec::new();
@@ -94,11 +95,12 @@ impl Lowering<'_, '_> {
 
     fn home(&mut self, local: LocalId) -> Home {
         let ty = &self.tree[local].ty;
-        let home = self.variables.homes[local.index()].unwrap_or_else(|| match self.variables.in_memory[local.index()] {
-            true if ty.is_variable_length() => Home::Indirect(self.code.register(Ty::Ptr)),
-            true => Home::Slot(self.code.slot(self.linker.shapes.of(ty))),
-            false => Home::Register(self.code.register(value_type(ty))),
-        });
+        let home =
+            self.variables.homes[local.index()].unwrap_or_else(|| match self.variables.in_memory[local.index()] {
+                true if ty.is_variable_length() => Home::Indirect(self.code.register(Ty::Ptr)),
+                true => Home::Slot(self.code.slot(self.linker.shapes.of(ty))),
+                false => Home::Register(self.code.register(value_type(ty))),
+            });
         *self.variables.homes[local.index()].insert(home)
     }
 

@@ -109,7 +109,8 @@ impl Checker<'_> {
         let arguments = self.values(written)?;
         let widest = arguments.iter().filter_map(|value| self.tree[*value].ty.as_float()).map(|it| it.kind).max();
         let suffix = match widest {
-            Some(FloatKind::Float) => "f",
+            // Two floats compare as the doubles that hold them.
+            Some(FloatKind::Float) if arguments.len() != 2 => "f",
             Some(FloatKind::LongDouble) => "l",
             Some(FloatKind::Float128) => return Ok(self.unsupported("a test of `_Float128`", self.int(), span)),
             _ => "d",

@@ -58,7 +58,6 @@ const BUILTINS: &[(&str, &str)] = &[
     ("hh", "bswap16"),
     ("ww", "bswap32"),
     ("WW", "bswap64"),
-    ("pu", "return_address frame_address"),
     ("ppPzz", "__memcpy_chk __memmove_chk __mempcpy_chk"),
     ("ppizz", "__memset_chk"),
     ("ssSz", "__strcpy_chk __stpcpy_chk __strcat_chk"),
@@ -74,7 +73,6 @@ const BUILTINS: &[(&str, &str)] = &[
     ("iiiiiif", "fpclassify_f"),
     ("iiiiiid", "fpclassify_d"),
     ("iiiiiiD", "fpclassify_l"),
-    ("iff", "isgreater_f isgreaterequal_f isless_f islessequal_f islessgreater_f isunordered_f"),
     ("idd", "isgreater_d isgreaterequal_d isless_d islessequal_d islessgreater_d isunordered_d"),
     ("iDD", "isgreater_l isgreaterequal_l isless_l islessequal_l islessgreater_l isunordered_l"),
 ];

@@ -77,7 +77,12 @@ impl Record {
 
     /// Completes the type, or says why its layout cannot be known. Only the first call counts.
     pub fn define(&self, layout: Result<&Arc<Layout>, Arc<str>>) {
-        let definition = layout.map(|it| Definition { size: it.size, align: it.align, has_volatile: it.fields.iter().any(|field| field.ty.has_volatile()), layout: Arc::downgrade(it) });
+        let definition = layout.map(|it| Definition {
+            size: it.size,
+            align: it.align,
+            has_volatile: it.fields.iter().any(|field| field.ty.has_volatile()),
+            layout: Arc::downgrade(it),
+        });
         self.definition.get_or_init(|| definition);
     }
 

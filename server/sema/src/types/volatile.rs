@@ -26,10 +26,13 @@ impl Type {
                 let at = |index| Field { name: None, ty: element.clone(), offset: offset + index * size, bits: None };
                 pending.extend((0..length).rev().map(at));
             } else if let Some(record) = ty.as_record() {
-                let moved = |it: &Field| Field { ty: it.ty.qualified(inherited), offset: offset + it.offset, ..it.clone() };
+                let moved =
+                    |it: &Field| Field { ty: it.ty.qualified(inherited), offset: offset + it.offset, ..it.clone() };
                 let layout = record.layout()?;
                 let fields = layout.fields.iter().rev().map(moved).filter(|field| field.ty.has_volatile());
-                let width = |field: &Field| field.bits.map_or(field.ty.size().unwrap_or(0).saturating_mul(8), |it| it.width.into());
+                let width = |field: &Field| {
+                    field.bits.map_or(field.ty.size().unwrap_or(0).saturating_mul(8), |it| it.width.into())
+                };
                 if record.is_union { pending.extend(fields.max_by_key(width)) } else { pending.extend(fields) }
             } else if ty.is_scalar() {
                 parts.push(part);
