@@ -4,6 +4,7 @@ PREFIX ?= $(HOME)/.local
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 RELEASE := $(TARGET)/release/tightcov
 RIG := scripts/rig.sh
+NODE_MODULES := editors/vscode/node_modules/.package-lock.json
 PYTHON_TOOL = tools=$$($(RIG) python) && PATH=$$tools/bin:$$PATH PYTHONPATH=$$tools
 
 # Without the system's Z3, link the one from its Python wheel.
@@ -16,6 +17,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
+.PHONY: lint-editors test-editors soak bench-editor
 .PHONY: bench-paper bench-corpus dist install
 
 build: ## Build target/release/tightcov
@@ -25,7 +27,7 @@ demo: ## Check a small C file
 	cargo build --locked -p tightcov
 	$(TARGET)/debug/tightcov check --no-cache --verbose fixtures/demo.c
 
-test: lint test-rust test-current-z3 ## Run the linters and every test
+test: lint test-rust test-current-z3 test-editors ## Run the linters and every test
 
 tools:
 	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium procps bsdutils binutils
@@ -39,13 +41,35 @@ lint: tools ## Check formatting and run the linters
 	$(PYTHON_TOOL) mypy scripts
 
 test-rust: tools ## Run the unit and end-to-end tests
-	cargo test --locked --workspace
+	cargo test --locked --workspace -- --skip editors::
 
 test-fixtures: ## Check the expectations in fixtures/ (FIXTURE=word selects some)
 	cargo test --locked --workspace --test end_to_end fixtures::
 
 test-current-z3: ## Check the same expectations on the current Z3
 	lib=$$($(RIG) z3)/lib && LD_LIBRARY_PATH=$$lib cargo test --locked --workspace --test end_to_end fixtures::
+
+$(NODE_MODULES): editors/vscode/package-lock.json
+	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund
+
+lint-editors: $(NODE_MODULES) ## Run the linters and type checkers of TypeScript and Lua
+	@scripts/apt.sh lua-check
+	cd editors/vscode && npm run --silent lint
+	cd editors/nvim && luacheck --quiet .
+	neovim=$$($(RIG) neovim) && checker=$$($(RIG) emmylua) && cd editors/nvim && \
+		VIMRUNTIME=$$neovim/runtime $$checker/bin/emmylua_check --warnings-as-errors .
+
+test-editors: lint-editors ## Install Neovim, Helix, VS Code and clangd, and check what is on their screens
+	@scripts/apt.sh tmux chromium binutils
+	cargo test --locked --workspace --test end_to_end editors::
+	code=$$($(RIG) vscode) && clangd=$$($(RIG) clangd) && vsix=$$(scripts/vsix.sh $(TARGET)/debug/tightcov $(TARGET)/vsix) && \
+		cd editors/vscode && CODE_SERVER=$$code/bin/code-server CLANGD=$$clangd/bin/clangd VSIX=$$vsix npm test --silent
+
+soak: ## Make 10,000 edits while workers are killed at random
+	SOAK_EDITS=10000 cargo test --locked --workspace --test end_to_end lsp::workers::a_soak -- --nocapture
+
+bench-editor: build ## Replay edits against the server and clangd (ARGS="edits busy idle sqlite" selects parts)
+	cargo run --locked --release -p tightcov --example editor-bench -- $(RELEASE) $(ARGS)
 
 bench-paper: build ## Repeat the paper's experiment
 	python3 scripts/bench_paper.py $(RELEASE)
@@ -56,8 +80,9 @@ bench-corpus: build ## Check jsmn, zlib, littlefs and Lua, and rank the unknowns
 install: build ## Install the binary, its Z3 and shell completions under PREFIX (~/.local)
 	scripts/stage.sh $(RELEASE) "$(DESTDIR)$(PREFIX)"
 
-dist: build ## Pack a relocatable archive and the VS Code extension into dist/
+dist: build $(NODE_MODULES) ## Pack a relocatable archive and the VS Code extension into dist/
 	scripts/dist.sh $(RELEASE) dist
+	scripts/vsix.sh $(RELEASE) dist
 
 clean: ## Remove what was built
 	cargo clean

@@ -2,4 +2,6 @@
 
 pub mod support;
 
+mod editors;
 mod fixtures;
+mod lsp;
