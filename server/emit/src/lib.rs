@@ -1,7 +1,11 @@
 //! C as output: inputs, instrumented sources and test files.
 
 mod input;
+mod instrument;
 mod literal;
+mod suite;
 mod vocabulary;
 
 pub use input::{Description, describe};
+pub use instrument::{Annotated, Form, Recording, instrument, instrument_for_scoring};
+pub use suite::{Candidates, Framework, Suite, SuiteOptions, suite};

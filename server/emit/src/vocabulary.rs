@@ -1,10 +1,13 @@
-//! What code placed after a translation unit can name.
+//! What code placed after some source files can name.
+
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightcov_sema::{Type, TypeKind, Unit};
+use tightcov_sema::{Name, Symbol, Type, TypeKind, Unit};
 use tightcov_syntax::TokenKind;
 
 pub(crate) struct Vocabulary {
+    units: Vec<Arc<Unit>>,
     /// How often each identifier occurs.
     words: FxHashMap<&'static str, u32>,
     /// The tags of the structs and unions that have a body.
@@ -12,16 +15,30 @@ pub(crate) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub fn new(unit: &Unit) -> Self {
-        let tokens = unit.syntax().tokens();
-        let mut vocabulary = Self { words: FxHashMap::default(), complete: FxHashSet::default() };
-        for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == TokenKind::Word) {
-            *vocabulary.words.entry(token.text.as_str()).or_default() += 1;
-            if tokens.get(index + 1).is_some_and(|next| next.text == "{") {
-                vocabulary.complete.insert(token.text.as_str());
+    pub fn new(units: Vec<Arc<Unit>>) -> Self {
+        let (mut words, mut complete) = (FxHashMap::default(), FxHashSet::default());
+        for tokens in units.iter().map(|unit| unit.syntax().tokens()) {
+            for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == TokenKind::Word) {
+                *words.entry(token.text.as_str()).or_default() += 1;
+                if tokens.get(index + 1).is_some_and(|next| next.text == "{") {
+                    complete.insert(token.text.as_str());
+                }
             }
         }
-        vocabulary
+        Self { units, words, complete }
+    }
+
+    pub fn units(&self) -> &[Arc<Unit>] {
+        &self.units
+    }
+
+    pub fn includes(&self, unit: &Arc<Unit>) -> bool {
+        self.units.iter().any(|own| Arc::ptr_eq(own, unit))
+    }
+
+    /// What `name` declares at file scope: its definition, if there is one.
+    pub fn symbol(&self, name: Name) -> Option<&Arc<Symbol>> {
+        self.units.iter().filter_map(|unit| unit.symbol(name)).rev().max_by_key(|symbol| symbol.is_defined)
     }
 
     pub fn count(&self, word: &str) -> u32 {

@@ -10,6 +10,7 @@ mod value;
 
 pub(crate) use scene::{Callbacks, Scene};
 pub(crate) use script::Script;
+pub(crate) use value::{Value, ValueKind};
 use tightcov_engine::{Outcome, Test};
 use tightcov_lower::Lowered;
 

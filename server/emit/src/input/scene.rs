@@ -1,7 +1,6 @@
 //! The objects of a test, typed and named, and the expressions that stand for their values.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tightcov_engine::{Cell, Content, Object, Origin, Outcome, Pointer, Stub, Test};
@@ -121,7 +120,8 @@ impl<'a> Scene<'a> {
     /// Whether code after the source file can write the object by name.
     pub fn can_name(&self, global: GlobalId) -> bool {
         let origin = self.lowered.origins.global(global);
-        matches!(&origin.kind, GlobalKind::Variable(it) if !it.is_static || Arc::ptr_eq(&origin.unit, &self.root().unit))
+        let is_included = self.vocabulary.is_none_or(|known| known.includes(&origin.unit));
+        matches!(&origin.kind, GlobalKind::Variable(it) if !it.is_system && (!it.is_static || is_included))
     }
 
     pub fn is_for_reading(&self) -> bool {
@@ -250,7 +250,7 @@ impl<'a> Scene<'a> {
             }
             Origin::Global(global) => {
                 let ty = &origins.global(global).ty;
-                let is_declared = |known: &Vocabulary| known.count(&self.global_name(global)) > 0;
+                let is_declared = |known: &Vocabulary| known.symbol(Name::new(&self.global_name(global))).is_some();
                 let ty = if ty.size().is_some() { ty.clone() } else { array(ty.element()?)? };
                 let is_opaque =
                     |known: &Vocabulary| ty.as_record().is_some_and(|it| it.tag.is_some()) && !known.can_declare(&ty);

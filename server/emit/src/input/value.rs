@@ -95,6 +95,14 @@ impl Reader {
         cells.iter().filter(|cell| !(cell.offset..cell.offset + size(cell)).all(is_right)).collect()
     }
 
+    pub fn knows(&self, offset: u64) -> bool {
+        self.bytes.contains_key(&offset)
+    }
+
+    pub fn knows_all(&self, mut range: Range<u64>) -> bool {
+        range.all(|offset| self.knows(offset))
+    }
+
     fn first_known(&self, range: Range<u64>) -> Option<u64> {
         let byte = self.bytes.range(range.clone()).next().map(|(at, _)| *at);
         byte.into_iter().chain(self.pointers.range(range).next().map(|(at, _)| *at)).min()

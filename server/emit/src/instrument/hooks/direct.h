@@ -1,0 +1,1 @@
+#define TIGHTCOV_LABEL(n, p) __extension__({ if (p) TIGHTCOV_HIT(n); (void)0; })

@@ -1,0 +1,306 @@
+//! All that the source needs around it to link and to behave as it did in the search: stubs, variables that nothing
+//! defines, and stand-ins for parts of the C library.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use tightcov_engine::Origin;
+use tightcov_ir::{Body, Storage};
+use tightcov_lower::GlobalKind;
+use tightcov_sema::{Name, Signature, Symbol, Type};
+
+use super::Candidates;
+use super::case::Cases;
+use crate::vocabulary::{Vocabulary, words};
+
+/// Each with its result, its parameters and its arguments.
+pub const ALLOCATORS: &[(&str, &str, &str, &str)] = &[
+    ("malloc", "void", "__SIZE_TYPE__ size_", "size_"),
+    ("calloc", "void", "__SIZE_TYPE__ count_, __SIZE_TYPE__ size_", "count_, size_"),
+    ("realloc", "void", "void *old_, __SIZE_TYPE__ size_", "old_, size_"),
+    ("aligned_alloc", "void", "__SIZE_TYPE__ alignment_, __SIZE_TYPE__ size_", "alignment_, size_"),
+    ("strdup", "char", "const char *text_", "text_"),
+    ("strndup", "char", "const char *text_, __SIZE_TYPE__ size_", "text_, size_"),
+];
+
+/// Calls that are directives to us and ordinary calls to a compiler.
+const DIRECTIVE_CALLS: &[&str] = &[
+    "pc_label", "pathcrawler_label", "cov_label", "sc_label", "__CPROVER_cover",
+    "pathcrawler_assume", "sc_assume", "__CPROVER_assume", "__VERIFIER_assume", "klee_assume",
+];
+
+/// What tests use of the C library, each with what stands for it if the source did not include its header.
+const BASICS: &[(&str, &str)] = &[
+    ("NULL", "((void *)0)"),
+    ("NAN", "__builtin_nanf(\"\")"),
+    ("INFINITY", "__builtin_inff()"),
+    ("memcpy", "__builtin_memcpy"),
+    ("memcmp", "__builtin_memcmp"),
+    ("malloc", "__builtin_malloc"),
+];
+
+pub struct Environment<'a> {
+    vocabulary: &'a Vocabulary,
+    cases: &'a Cases<'a>,
+    /// The identifiers in the tests.
+    used: BTreeSet<&'a str>,
+    stubs: BTreeMap<&'static str, StubFunction<'a>>,
+    /// Variables that tests rely on, and that the included files do not define.
+    variables: BTreeMap<&'static str, Variable<'a>>,
+    /// The most arguments that a stub writes through.
+    most_arguments: usize,
+    resets_errno: bool,
+}
+
+struct StubFunction<'a> {
+    symbol: &'a Symbol,
+    is_library: bool,
+    returns: bool,
+}
+
+struct Variable<'a> {
+    symbol: &'a Symbol,
+    size: u64,
+}
+
+impl<'a> Environment<'a> {
+    pub fn new(vocabulary: &'a Vocabulary, functions: &'a [Candidates], cases: &'a Cases) -> Self {
+        let used = cases.written.iter().flat_map(|case| words(&case.code)).collect();
+        let (stubs, variables) = Default::default();
+        let mut environment = Self { vocabulary, cases, used, stubs, variables, most_arguments: 0, resets_errno: false };
+        functions.iter().for_each(|function| environment.gather(function));
+        environment
+    }
+
+    fn gather(&mut self, function: &'a Candidates) {
+        let (program, origins) = (&function.lowered.program, &function.lowered.origins);
+        let is_defined = |name| self.vocabulary.symbol(name).is_some_and(|symbol| symbol.is_defined && !symbol.is_system);
+        for (origin, code) in origins.functions.iter().zip(&program.functions) {
+            let name = origin.symbol.name;
+            let is_seen = !origin.is_library || self.vocabulary.count(name.as_str()) > 0;
+            if let (Body::Stub { returns }, true) = (&code.body, is_seen && !is_defined(name)) {
+                let symbol = self.vocabulary.symbol(name).unwrap_or(&origin.symbol);
+                self.stubs.insert(name.as_str(), StubFunction { symbol, is_library: origin.is_library, returns: *returns });
+            }
+        }
+        let objects = || function.tests.iter().flat_map(|test| &test.objects);
+        for (index, (origin, global)) in origins.globals.iter().zip(&program.globals).enumerate() {
+            self.resets_errno |= global.storage == Storage::Library && global.name.contains("errno");
+            let GlobalKind::Variable(symbol) = &origin.kind else { continue };
+            if !symbol.is_system && !symbol.is_static && !is_defined(symbol.name) {
+                let sizes = objects().filter(|it| matches!(it.origin, Origin::Global(global) if global.index() == index));
+                let size = sizes.map(|object| object.size).chain(origin.ty.size()).max().unwrap_or(1);
+                let variable = self.variables.entry(symbol.name.as_str()).or_insert(Variable { symbol, size });
+                variable.size = variable.size.max(size);
+            }
+        }
+        for object in objects() {
+            if let Origin::StubWrite { argument, .. } = object.origin {
+                self.most_arguments = self.most_arguments.max(argument as usize + 1);
+            }
+        }
+    }
+
+    pub fn before_sources(&self) -> String {
+        let mut text = "#pragma GCC diagnostic ignored \"-Wunused-function\"\n".to_owned();
+        let renamed = self.renamed();
+        if renamed.contains(&"main") {
+            text += "#pragma GCC diagnostic ignored \"-Wreturn-type\"\n";
+        }
+        if renamed.iter().any(|name| *name != "main") {
+            text += "#undef _FORTIFY_SOURCE\n";
+        }
+        text.extend(renamed.iter().map(|name| format!("#define {name} tightcov_own_{name}\n")));
+        for name in self.directive_calls().filter(|name| self.symbol(name).is_none()) {
+            text += &format!("__attribute__((weak)) void {name}(_Bool holds, ...) {{ (void)holds; }}\n");
+        }
+        text
+    }
+
+    pub fn after_sources(&self) -> String {
+        let has_stubs = !self.stubs.is_empty() || !self.cases.callbacks.0.is_empty();
+        let steps = self.cases.written.iter().map(|case| case.steps).max().unwrap_or(1);
+        let is_apart = self.cases.written.iter().any(|case| case.needs.own_process);
+        let calls_library = is_apart || self.resets_errno || self.stubs.values().any(|stub| !stub.returns);
+        let only = |is_needed: bool, text: &str| if is_needed { text.to_owned() } else { String::new() };
+        let parts = [
+            include_str!("support/warnings.h").to_owned(),
+            self.basics(),
+            only(has_stubs || self.refuses(), &format!("#define TIGHTCOV_STEPS {steps}\n")),
+            only(calls_library, include_str!("support/library.h")),
+            only(is_apart, include_str!("support/process.h")),
+            only(self.refuses(), &(include_str!("support/allocation.h").to_owned() + &self.allocators())),
+            only(has_stubs, include_str!("support/stubs.h")),
+            self.linkage(),
+            self.stub_functions(),
+            self.reset(has_stubs),
+        ];
+        parts.iter().filter(|part| !part.is_empty()).map(|part| format!("\n{part}")).collect()
+    }
+
+    pub fn before_main(&self) -> String {
+        let text = "\n/* The tests do not free what the code gives them. */\nint __lsan_is_turned_off(void) { return 1; }\n";
+        text.to_owned() + if self.renamed().contains(&"main") { "\n#undef main\n" } else { "" }
+    }
+
+    fn symbol(&self, name: &str) -> Option<&'a Symbol> {
+        self.vocabulary.symbol(Name::new(name)).map(|symbol| &**symbol)
+    }
+
+    fn refuses(&self) -> bool {
+        self.used.contains("FAIL_ALLOCATION")
+    }
+
+    /// Names that the sources use for something of the test file's, or that it needs for itself.
+    fn renamed(&self) -> Vec<&'static str> {
+        let stubs = self.stubs.iter().filter(|(_, stub)| stub.is_library).map(|(name, _)| *name);
+        let allocators = self.replaced_allocators().map(|(name, ..)| *name);
+        self.symbol("main").map(|_| "main").into_iter().chain(stubs).chain(allocators).collect()
+    }
+
+    fn replaced_allocators(&self) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static str, &'static str)> {
+        let is_replaced = |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && !self.stubs.contains_key(name);
+        ALLOCATORS.iter().filter(move |(name, ..)| self.refuses() && is_replaced(name))
+    }
+
+    fn allocators(&self) -> String {
+        let define = |(name, result, parameters, arguments): &(&str, &str, &str, &str)| {
+            format!("\n{result} *{name}({parameters}) {{ return tightcov_refuses() ? 0 : __builtin_{name}({arguments}); }}\n")
+        };
+        self.replaced_allocators().map(define).collect()
+    }
+
+    fn directive_calls(&self) -> impl Iterator<Item = &'static str> {
+        DIRECTIVE_CALLS.iter().copied().filter(|name| self.vocabulary.count(name) > 0)
+    }
+
+    fn basics(&self) -> String {
+        let missing = BASICS.iter().filter(|(name, _)| self.used.contains(name) && self.symbol(name).is_none());
+        missing.map(|(name, builtin)| format!("#ifndef {name}\n#define {name} {builtin}\n#endif\n")).collect()
+    }
+
+    /// Defines the variables that nothing does, and lets the link succeed without whatever else is missing.
+    fn linkage(&self) -> String {
+        let mut text = String::new();
+        let mut weak = BTreeSet::new();
+        for (index, unit) in self.vocabulary.units().iter().enumerate() {
+            for symbol in unit.symbols().filter(|symbol| !symbol.is_system && !symbol.is_static) {
+                let name = symbol.name.as_str();
+                let is_ours = self.stubs.contains_key(name) || self.variables.contains_key(name) || DIRECTIVE_CALLS.contains(&name);
+                let is_missing = self.symbol(name).is_some_and(|known| !known.is_defined) && self.is_referred_to(name);
+                if symbol.is_inline_only {
+                    text += &format!("extern __typeof__({name}) {name};\n");
+                } else if is_missing && !is_ours || index > 0 && symbol.is_defined {
+                    weak.insert(name);
+                }
+            }
+        }
+        let witnesses = self.cases.written.iter().flat_map(|case| case.needs.links.values());
+        for name in witnesses.map(|name| name.as_str()).chain(self.variables.keys().copied()) {
+            if self.symbol(name).is_none() && weak.insert(name) {
+                text += &format!("extern char {name}[];\n");
+            }
+        }
+        for (name, variable) in &self.variables {
+            weak.remove(name);
+            let ty = self.symbol(name).map(|symbol| &symbol.ty).filter(|ty| ty.size().is_some() && !ty.is_const());
+            if variable.symbol.is_defined {
+                weak.insert(name);
+            } else if ty.is_some() {
+                let storage = if variable.symbol.is_thread_local { "__thread " } else { "" };
+                text += &format!("__attribute__((weak)) {storage}__typeof__({name}) {name};\n");
+            } else {
+                // C would make it read-only, or does not know its size.
+                text += &format!("__asm__(\".comm {name}, {}, 16\");\n", variable.size);
+            }
+        }
+        text.extend(weak.iter().map(|name| format!("#pragma weak {name}\n")));
+        text
+    }
+
+    /// Whether the name occurs apart from its declarations.
+    fn is_referred_to(&self, name: &str) -> bool {
+        let declarations = self.vocabulary.units().iter().filter(|unit| unit.symbol(Name::new(name)).is_some()).count();
+        self.vocabulary.count(name) as usize > declarations
+    }
+
+    fn stub_functions(&self) -> String {
+        let mut definitions = Vec::new();
+        for symbol in self.directive_calls().filter_map(|name| self.symbol(name)).filter(|symbol| !symbol.is_defined) {
+            let Some(signature) = symbol.ty.as_function() else { continue };
+            let (head, names) = self.head(symbol.name.as_str(), signature, 0);
+            let unused: String = names.iter().map(|name| format!("(void){name}; ")).collect();
+            let result = if signature.returns.is_void() { "" } else { "return 0; " };
+            definitions.push(format!("__attribute__((weak)) {head} {{ {unused}{result}}}\n"));
+        }
+        for (name, stub) in &self.stubs {
+            let storage = if stub.symbol.is_static { "static " } else { "" };
+            definitions.push(format!("{storage}{}", self.stub(name, &stub.symbol.ty, stub.returns)));
+        }
+        definitions.extend(self.cases.callbacks.0.iter().map(|(name, ty)| format!("static {}", self.stub(name, ty, true))));
+        definitions.join("\n")
+    }
+
+    /// The start of a definition, and the names of its parameters: `spare` pointers if it has no prototype.
+    fn head(&self, name: &str, signature: &Signature, spare: usize) -> (String, Vec<String>) {
+        let any_pointer = self.vocabulary.units()[0].target().pointer_to(Type::void());
+        let mut types: Vec<Type> = signature.parameters.iter().map(|parameter| self.spellable(&parameter.ty)).collect();
+        if !signature.has_prototype {
+            types = vec![any_pointer; spare];
+        }
+        let names: Vec<String> = (1..=types.len()).map(|number| format!("argument_{number}")).collect();
+        let declare = |(index, ty): (usize, &Type)| {
+            // Compilers warn if a definition's bound differs from the declaration's.
+            match (signature.parameters.get(index).and_then(|it| it.array_length), ty.pointee()) {
+                (Some(length), Some(element)) => element.declare(&format!("{}[{length}]", names[index])),
+                _ => ty.declare(&names[index]),
+            }
+        };
+        let mut parameters: Vec<String> = types.iter().enumerate().map(declare).collect();
+        parameters.extend(signature.is_variadic.then(|| "...".to_owned()));
+        let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
+        (self.spellable(&signature.returns).declare(&format!("{name}({parameters})")), names)
+    }
+
+    /// A stub that only a linked file calls may have types that the test file does not know.
+    fn spellable(&self, ty: &Type) -> Type {
+        let target = self.vocabulary.units()[0].target();
+        match ty.as_int() {
+            _ if self.vocabulary.can_spell(ty) => ty.clone(),
+            Some(int) => target.integer(int.kind),
+            None => ty.as_float().map_or_else(|| target.pointer_to(Type::void()), |float| target.float(float.kind)),
+        }
+    }
+
+    fn stub(&self, name: &str, ty: &Type, returns: bool) -> String {
+        let Some(signature) = ty.as_function() else { return String::new() };
+        let (head, names) = self.head(name, signature, self.most_arguments);
+        let result = self.spellable(&signature.returns).unqualified();
+        let (mut body, mut places) = (Vec::new(), vec![if result.is_void() { "0" } else { "&result_" }.to_owned()]);
+        if !result.is_void() {
+            body.push(format!("{} = {};", result.declare("result_"), if result.is_scalar() { "0" } else { "{0}" }));
+        }
+        for (index, name) in names.iter().enumerate() {
+            let is_pointer = signature.parameters.get(index).is_none_or(|it| it.ty.is_pointer());
+            places.push(if is_pointer { name.clone() } else { format!("&{name}") });
+        }
+        if let Some(last) = names.last().filter(|_| signature.is_variadic && self.most_arguments > names.len()) {
+            body.push(format!("__builtin_va_list rest_; __builtin_va_start(rest_, {last});"));
+            for number in names.len() + 1..=self.most_arguments {
+                body.push(format!("void *argument_{number} = __builtin_va_arg(rest_, void *);"));
+                places.push(format!("argument_{number}"));
+            }
+            body.push("__builtin_va_end(rest_);".to_owned());
+        }
+        body.push(format!("PLAY({name}, {});", places.join(", ")));
+        body.extend(if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_exit(0);") }.map(String::from));
+        format!("{head} {{\n{}}}\n", body.iter().map(|statement| format!("    {statement}\n")).collect::<String>())
+    }
+
+    fn reset(&self, has_stubs: bool) -> String {
+        let errno = "extern int *tightcov_errno(void) TIGHTCOV_LIBC(__errno_location);\n    *tightcov_errno() = 0;";
+        let errno = if self.vocabulary.units()[0].syntax().macro_body("errno").is_some() { "errno = 0;" } else { errno };
+        let steps = [(has_stubs, "tightcov_step_count = 0;"), (self.refuses(), "tightcov_refused_count = 0;"), (self.resets_errno, errno)];
+        let body: String = steps.iter().filter(|(is_needed, _)| *is_needed).map(|(_, step)| format!("\n    {step}")).collect();
+        format!("static void tightcov_reset(void) {{{body}{}}}\n", if body.is_empty() { "" } else { "\n" })
+    }
+}

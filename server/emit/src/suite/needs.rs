@@ -1,0 +1,86 @@
+//! What a test needs of the program around it, and what no test file can give.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use tightcov_engine::{Origin, Outcome};
+use tightcov_ir::{Body, GlobalId, Storage};
+use tightcov_lower::{FunctionOrigin, GlobalKind};
+use tightcov_sema::{Name, TypeKind};
+
+use super::environment::ALLOCATORS;
+use super::path_of;
+use crate::input::Scene;
+use crate::vocabulary::Vocabulary;
+
+#[derive(Default)]
+pub struct Needs {
+    /// Each file that must be linked, with a symbol that shows whether it is.
+    pub links: BTreeMap<PathBuf, Name>,
+    /// It exits, or depends on state that only a new process resets.
+    pub own_process: bool,
+}
+
+/// Fails with what keeps C from setting the input up.
+pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
+    if let Some(obstacle) = scene.props.iter().find_map(|prop| obstacle(scene, prop.object.origin, scene.is_initial(prop))) {
+        return Err(obstacle);
+    }
+    let parameters = scene.signature().map_or(&[][..], |signature| &signature.parameters);
+    if parameters.iter().any(|it| matches!(it.ty.pointee().unwrap_or(&it.ty).kind(), TypeKind::VaList { .. })) {
+        return Err("only a variadic call makes a `va_list`".to_owned());
+    }
+    let (program, origins) = (&scene.lowered.program, &scene.lowered.origins);
+    let visited: BTreeSet<_> = scene.test.path.iter().map(|site| origins.site(*site).1.function).collect();
+    let visited: Vec<_> = visited.into_iter().map(|function| origins.function(function)).filter(|it| !it.is_library).collect();
+    let linked: Vec<_> = visited.iter().copied().filter(|function| !vocabulary.includes(&function.unit)).collect();
+
+    // Only included code sees the names that the test file redefines.
+    let stubs = || origins.functions.iter().zip(&program.functions).filter(|(_, it)| matches!(it.body, Body::Stub { .. }));
+    let mut replaced: Vec<&str> = stubs().filter(|(it, _)| it.is_library).map(|(it, _)| it.symbol.name.as_str()).collect();
+    replaced.extend(ALLOCATORS.iter().map(|(name, ..)| name).filter(|_| !scene.test.failed_allocations.is_empty()));
+    if let Some(name) = replaced.into_iter().find(|name| mention(&linked, name)) {
+        return Err(format!("another file calls `{name}`, which cannot be replaced there"));
+    }
+    let has_body = |stub: &FunctionOrigin| vocabulary.symbol(stub.symbol.name).is_some_and(|symbol| symbol.is_defined);
+    if let Some((stub, _)) = stubs().find(|(it, _)| !it.is_library && has_body(it) && mention(&visited, it.symbol.name.as_str())) {
+        return Err(format!("`{}` has a body, which a stub cannot replace", stub.symbol.name));
+    }
+
+    let mut needs = Needs { own_process: !matches!(scene.test.outcome, Outcome::Returns(_)), ..Needs::default() };
+    for function in linked.iter().filter(|function| !function.symbol.is_static) {
+        needs.links.entry(path_of(&function.unit).to_owned()).or_insert(function.symbol.name);
+    }
+    for (index, (origin, global)) in origins.globals.iter().zip(&program.globals).enumerate() {
+        let is_reset = scene.can_name(GlobalId::new(index)) && !program.from_main || global.name.contains("errno");
+        needs.own_process |= global.storage != Storage::Constant && !is_reset;
+        if let GlobalKind::Variable(symbol) = &origin.kind
+            && symbol.is_defined
+            && !symbol.is_static
+            && !vocabulary.includes(&origin.unit)
+            && (mention(&visited, symbol.name.as_str()) || scene.props.iter().any(|prop| prop.name == symbol.name.as_str()))
+        {
+            needs.links.entry(path_of(&origin.unit).to_owned()).or_insert(symbol.name);
+        }
+    }
+    Ok(needs)
+}
+
+fn obstacle(scene: &Scene, origin: Origin, is_initial: bool) -> Option<String> {
+    let is_system = |global| matches!(&scene.lowered.origins.global(global).kind, GlobalKind::Variable(it) if it.is_system);
+    let is_library = |global| scene.lowered.program.global(global).storage == Storage::Library;
+    match origin {
+        Origin::Global(global) if is_initial || is_system(global) || is_library(global) => None,
+        Origin::Global(global) | Origin::StubGlobal { global, .. } if !scene.can_name(global) => {
+            Some(format!("no test can set `{}`", scene.global_name(global)))
+        }
+        Origin::VolatileRead { repeats: false, .. } => Some("a volatile object must change between reads".to_owned()),
+        Origin::Device => Some("it uses memory at a fixed address".to_owned()),
+        _ => None,
+    }
+}
+
+fn mention(functions: &[&FunctionOrigin], word: &str) -> bool {
+    let mut bodies = functions.iter().filter_map(|function| Some((&function.unit, function.body.as_ref()?)));
+    bodies.any(|(unit, body)| unit.syntax().tokens_of(body.span).iter().any(|token| token.text == word))
+}
