@@ -13,11 +13,13 @@ mod error;
 mod export;
 mod findings;
 mod index;
+mod instrument;
 mod link;
 mod model;
 mod paths;
 mod placing;
 mod pool;
+mod scores;
 mod settings;
 mod snapshot;
 pub mod store;
@@ -27,6 +29,7 @@ mod suggest;
 mod tests;
 mod wording;
 mod workspace;
+mod wrapper;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -37,13 +40,17 @@ pub use doctor::{Checkup, checkup};
 pub use error::Error;
 pub use export::{Export, ExportOptions};
 pub use findings::{Findings, Fingerprint};
+pub use instrument::Instrumented;
 pub use model::*;
 pub use pool::{Pool, Request, Search, WORKER_ARGUMENT, serve_jobs};
+pub use scores::Scored;
 pub use settings::{Framework, Settings};
 pub use snapshot::{Outline, Snapshot};
 pub use suggest::unknown_name;
+pub use tightcov_emit::Form;
 pub use tightcov_engine::Strategy;
 pub use workspace::{Invocation, Workspace};
+pub use wrapper::compile;
 
 /// Our locks guard caches, which stay usable after a panic.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -151,6 +151,9 @@ impl Placer<'_> {
     fn function(&self, labelled: &Labelled, account: Option<&Account>) -> FunctionReport {
         let mut report = blank(self.outline);
         report.labels = (0..labelled.labels.labels.len()).map(|index| self.label(labelled, index, account)).collect();
+        let tested = self.snapshot.tested(self.unit, labelled);
+        report.stale_score = tested.is_stale;
+        report.labels.iter_mut().enumerate().for_each(|(index, label)| label.tested = tested.of(index));
         for problem in labelled.function.directive_problems.iter().chain(&labelled.labels.problems) {
             let place = self.place(problem.span);
             report.notices.push(Notice::new(NoticeKind::Directive, Severity::Warning, place, problem.message.clone()));

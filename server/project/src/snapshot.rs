@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
 use tightcov_labels::Criteria;
 use tightcov_sema::{Name, Unit};
 use tightcov_syntax::FileId;
 
 use crate::config::{Configuration, Mistake};
 use crate::link::Links;
+use crate::scores::Scores;
 use crate::subject::{Labelled, Subject, Trace};
 use crate::workspace::{Parsed, Source, View};
 use crate::{Error, Fingerprint, Notice, Place, Text, Workspace, contained, criteria, lock, placing, store};
@@ -29,6 +31,7 @@ pub struct Snapshot {
     pub(crate) guessed_includes: Vec<PathBuf>,
     pub(crate) source: Arc<Source>,
     pub(crate) links: Links,
+    pub(crate) scores: Mutex<FxHashMap<PathBuf, Arc<Scores>>>,
     pub(crate) view: View,
     pub(crate) workspace: Workspace,
 }
@@ -64,6 +67,7 @@ impl Snapshot {
             criteria: criteria::of(&configuration.settings),
             last_subject: Mutex::default(),
             links: Links::default(),
+            scores: Mutex::default(),
             path,
             text,
             unit,
@@ -105,6 +109,11 @@ impl Snapshot {
         self.configuration.settings.search_time()
     }
 
+    /// How many functions to search at once, if that is configured.
+    pub fn jobs(&self) -> Option<usize> {
+        self.configuration.settings.jobs
+    }
+
     /// The files and folders whose change calls for a new snapshot: project headers, other files whose functions were
     /// used so far, configuration and scores. Some may not exist yet.
     pub fn dependencies(&self) -> Vec<PathBuf> {
@@ -118,6 +127,7 @@ impl Snapshot {
         for folder in folders.chain(self.path.parent()) {
             paths.extend(self.unit.syntax().missing_includes().iter().map(|name| folder.join(name)));
         }
+        paths.extend(self.score_paths());
         paths.sort();
         paths.dedup();
         paths

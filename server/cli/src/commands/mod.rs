@@ -1,8 +1,11 @@
 //! The commands, one file each.
 
+mod cc;
 mod check;
 mod doctor;
+mod instrument;
 mod merge;
+mod tests;
 
 use std::process::ExitCode;
 
@@ -39,6 +42,15 @@ enum Command {
     /// List the labels without searching
     #[command(after_help = check::LABELS_EXAMPLES)]
     Labels(check::Arguments),
+    /// Print a file with its labels as C, for a compiler or another engine
+    #[command(after_help = instrument::EXAMPLES)]
+    Instrument(instrument::Arguments),
+    /// Write the inputs found as a test suite
+    #[command(after_help = tests::EXAMPLES)]
+    Tests(tests::Arguments),
+    /// Run a compiler so that what it builds records the labels that it hits
+    #[command(after_help = cc::EXAMPLES)]
+    Cc(cc::Arguments),
     /// Join the JSON reports of shards
     #[command(after_help = merge::EXAMPLES)]
     Merge(merge::Arguments),
@@ -65,6 +77,9 @@ impl Cli {
         match self.command {
             Command::Check(arguments) => arguments.check(),
             Command::Labels(arguments) => arguments.list(),
+            Command::Instrument(arguments) => arguments.run(),
+            Command::Tests(arguments) => arguments.run(),
+            Command::Cc(arguments) => arguments.run(),
             Command::Merge(arguments) => arguments.run(),
             Command::Doctor(arguments) => arguments.run(),
             Command::Lsp { .. } => Ok(tightcov_lsp::run()),

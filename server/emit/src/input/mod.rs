@@ -10,9 +10,9 @@ mod value;
 
 pub(crate) use scene::{Callbacks, Scene};
 pub(crate) use script::Script;
-pub(crate) use value::{Value, ValueKind};
 use tightcov_engine::{Outcome, Test};
 use tightcov_lower::Lowered;
+pub(crate) use value::{Value, ValueKind};
 
 /// A test, for reading.
 #[derive(Clone, Debug, PartialEq, Eq)]

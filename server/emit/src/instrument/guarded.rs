@@ -74,7 +74,9 @@ impl Printer<'_> {
             Shl | Shr => return shift(op, int, lhs, rhs),
             _ => return format!("(({name})({lhs} {symbol} {rhs}))"),
         };
-        format!("({{ {name} tightcov_a = {lhs}, tightcov_b = {rhs}; TIGHTCOV_NEED({safe}); tightcov_a {symbol} tightcov_b; }})")
+        format!(
+            "({{ {name} tightcov_a = {lhs}, tightcov_b = {rhs}; TIGHTCOV_NEED({safe}); tightcov_a {symbol} tightcov_b; }})"
+        )
     }
 
     fn infix(&self, lhs: ExprId, op: &str, rhs: ExprId) -> String {
@@ -87,7 +89,10 @@ impl Printer<'_> {
             _ if !is_explicit && !to.is_arithmetic() => value,
             Some(int) if from.is_float() && !to.is_bool() => {
                 let fits = format!("tightcov_a > {}.0L - 1 && tightcov_a < {}.0L + 1", int.min(), int.max());
-                format!("({{ long double tightcov_a = {value}; TIGHTCOV_NEED({fits}); ({})tightcov_a; }})", int.kind.spelling())
+                format!(
+                    "({{ long double tightcov_a = {value}; TIGHTCOV_NEED({fits}); ({})tightcov_a; }})",
+                    int.kind.spelling()
+                )
             }
             _ if to.is_arithmetic() => format!("(({}){value})", arithmetic_name(to)),
             _ => format!("(({to}){value})"),
@@ -119,8 +124,10 @@ impl Printer<'_> {
                 safe.push(format!("TIGHTCOV_READABLE({address}, {size})"));
             }
         }
-        let operands = format!("__UINTPTR_TYPE__ tightcov_i = {index}; __auto_type tightcov_p = {}", self.guarded(pointer));
-        let element = if index == "0" { "(void)tightcov_i, tightcov_p" } else { "tightcov_p + (__INTPTR_TYPE__)tightcov_i" };
+        let operands =
+            format!("__UINTPTR_TYPE__ tightcov_i = {index}; __auto_type tightcov_p = {}", self.guarded(pointer));
+        let element =
+            if index == "0" { "(void)tightcov_i, tightcov_p" } else { "tightcov_p + (__INTPTR_TYPE__)tightcov_i" };
         format!("(*({{ {operands}; TIGHTCOV_NEED({}); {element}; }}))", safe.join(" && "))
     }
 }

@@ -22,7 +22,8 @@ use crate::literal;
 const PAGE: usize = 1 << 16;
 
 /// The C library's functions that the scoring runtime calls.
-const RUNTIME_NEEDS: &[&str] = &["open", "close", "lseek", "mmap", "pipe", "write", "fork", "waitpid", "alarm"];
+const RUNTIME_NEEDS: &[&str] =
+    &["open", "close", "lseek", "mmap", "pipe", "write", "fork", "waitpid", "alarm", "utimes"];
 
 const EVALUATION: &str = include_str!("hooks/evaluation.h");
 
@@ -81,14 +82,17 @@ pub fn instrument_for_scoring(unit: &Unit, recordings: &[Recording], name: &dyn 
         rows += &format!("{{{path}, {size}, {count}}}, ");
         size += count.next_multiple_of(PAGE);
     }
+    let program = render::preprocessed(unit.syntax(), &edits, name);
+    if size == 0 {
+        return program;
+    }
     // A static function of the program's would capture the runtime's calls.
     let clashes = RUNTIME_NEEDS.iter().filter(|name| unit.symbol(Name::new(name)).is_some_and(|it| it.is_static));
     let renames: String = clashes.map(|name| format!("#define {name} tightcov_own_{name}\n")).collect();
     format!(
-        "#define TIGHTCOV_LABELS {size}\n#define TIGHTCOV_PAGE {PAGE}\n#define TIGHTCOV_RECORDINGS {rows}\n{}{EVALUATION}{}{renames}{}",
+        "#define TIGHTCOV_LABELS {size}\n#define TIGHTCOV_PAGE {PAGE}\n#define TIGHTCOV_RECORDINGS {rows}\n{}{EVALUATION}{}{renames}{program}",
         include_str!("hooks/scoring.h"),
         include_str!("hooks/recording.h"),
-        render::preprocessed(unit.syntax(), &edits, name),
     )
 }
 
@@ -103,7 +107,8 @@ fn weave_all(unit: &Unit, functions: &[Annotated], first: usize, edits: &mut Edi
 }
 
 fn table(unit: &Unit, functions: &[Annotated]) -> String {
-    let mut table = "/* Instrumented by tightcov. The labels, each with its number, id, line and predicate:\n".to_owned();
+    let mut table =
+        "/* Instrumented by tightcov. The labels, each with its number, id, line and predicate:\n".to_owned();
     for (number, label) in functions.iter().flat_map(|annotated| annotated.labels).enumerate() {
         let range = unit.syntax().range(label.span);
         let line = unit.syntax().file(range.file).line(range.start);

@@ -36,7 +36,8 @@ pub fn weave(unit: &Unit, annotated: &Annotated, first: usize, edits: &mut Edits
     weaver.children(body.into());
     let entry = as_statement(weaver.probes(Anchor::Before(body.into())));
     if !weaver.declarations.is_empty() || !entry.is_empty() {
-        let declarations: String = weaver.declarations.iter().map(|declaration| format!("{declaration} = 0; ")).collect();
+        let declarations: String =
+            weaver.declarations.iter().map(|declaration| format!("{declaration} = 0; ")).collect();
         weaver.wrap(tree[body].span, (format!("{{ {declarations}{entry}"), " }".to_owned()));
     }
 }
@@ -79,7 +80,8 @@ impl Weaver<'_> {
 
     fn statement(&mut self, stmt: StmtId, is_in_list: bool) {
         let span = self.tree[stmt].span;
-        let (mut before, mut after) = (self.probes(Anchor::Before(stmt.into())), self.probes(Anchor::After(stmt.into())));
+        let (mut before, mut after) =
+            (self.probes(Anchor::Before(stmt.into())), self.probes(Anchor::After(stmt.into())));
         match &self.tree[stmt].kind {
             &StmtKind::Directive(Directive::Label { condition, is_call: true }) => {
                 self.label_call(stmt, condition);
@@ -144,7 +146,11 @@ impl Weaver<'_> {
 
     fn keeping_value(&mut self, expr: ExprId, keeps_truth: bool, probes: &str) -> Wrapping {
         let value = self.declare_value(expr);
-        let truth = if keeps_truth { format!("{} = !!{value}, ", self.declare("int", truth_name(expr))) } else { String::new() };
+        let truth = if keeps_truth {
+            format!("{} = !!{value}, ", self.declare("int", truth_name(expr)))
+        } else {
+            String::new()
+        };
         if !self.tree[expr].ty.is_pointer() {
             (format!("({value} = ("), format!("), {truth}{probes}{value})"))
         } else if self.tree.int_constant(expr) == Some(0) {

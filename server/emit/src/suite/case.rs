@@ -94,7 +94,8 @@ impl<'a> Cases<'a> {
         let Script { mut setup, call } = Script::new(scene);
         match scene.signature().map(|signature| signature.returns.unqualified()).filter(|ty| !ty.is_void()) {
             Some(ty) => {
-                let result = if self.vocabulary.can_spell(&ty) { ty.declare("result") } else { "__auto_type result".into() };
+                let result =
+                    if self.vocabulary.can_spell(&ty) { ty.declare("result") } else { "__auto_type result".into() };
                 setup.push(format!("{result} = {call};"));
                 setup.extend(result_check(scene).is_none().then(|| "(void)result;".to_owned()));
             }
@@ -103,7 +104,14 @@ impl<'a> Cases<'a> {
         setup
     }
 
-    fn functions(&self, name: &str, test: &Test, needs: &Needs, mut statements: Vec<String>, checks: &[Check]) -> String {
+    fn functions(
+        &self,
+        name: &str,
+        test: &Test,
+        needs: &Needs,
+        mut statements: Vec<String>,
+        checks: &[Check],
+    ) -> String {
         let mut body: Vec<String> = Vec::new();
         for (path, symbol) in &needs.links {
             let why = format!("link with {}", path.file_name().unwrap_or_default().to_string_lossy());
@@ -120,7 +128,9 @@ impl<'a> Cases<'a> {
         };
         statements.extend(checks.iter().map(|check| format!("EXPECT_APART({});", check.condition())));
         body.push(self.framework.assertion(&Check::Integer(format!("tightcov_status_of({name}_apart)"), status)));
-        function(&format!("static void {name}_apart(void)"), &statements) + "\n" + &function(&self.framework.signature(name), &body)
+        function(&format!("static void {name}_apart(void)"), &statements)
+            + "\n"
+            + &function(&self.framework.signature(name), &body)
     }
 
     fn name(&mut self, scene: &Scene, label: Option<&Label>) -> String {
@@ -140,8 +150,20 @@ impl<'a> Cases<'a> {
 /// A label's predicate, as words for a name.
 fn in_words(label: &Label) -> Vec<String> {
     const OPERATORS: &[(&str, &str)] = &[
-        ("->", " "), ("<<", " shl "), (">>", " shr "), ("<=", " le "), (">=", " ge "), ("==", " eq "), ("!=", " ne "),
-        ("&&", " and "), ("||", " or "), ("<", " lt "), (">", " gt "), ("!", " not "), ("→", " vs "), (" + ", " plus "),
+        ("->", " "),
+        ("<<", " shl "),
+        (">>", " shr "),
+        ("<=", " le "),
+        (">=", " ge "),
+        ("==", " eq "),
+        ("!=", " ne "),
+        ("&&", " and "),
+        ("||", " or "),
+        ("<", " lt "),
+        (">", " gt "),
+        ("!", " not "),
+        ("→", " vs "),
+        (" + ", " plus "),
         ("-", " minus "),
     ];
     let text = match label.meaning {
@@ -157,7 +179,8 @@ fn in_words(label: &Label) -> Vec<String> {
 fn purpose(function: &Candidates, labels: &[LabelId]) -> Vec<String> {
     let origins = &function.lowered.origins;
     let line = |id: &LabelId| {
-        let (label, syntax) = (function.wanted[id.index()]?, origins.function(origins.label(*id).function).unit.syntax());
+        let (label, syntax) =
+            (function.wanted[id.index()]?, origins.function(origins.label(*id).function).unit.syntax());
         let range = syntax.range(label.span);
         Some(format!("line {}, {}: {}", syntax.file(range.file).line(range.start), label.criterion, label.text))
     };
@@ -180,7 +203,8 @@ fn function(signature: &str, statements: &[String]) -> String {
 }
 
 fn checks(scene: &Scene) -> Vec<Check> {
-    let is_exact = matches!(scene.test.outcome, Outcome::Returns(_)) && scene.test.is_clean() && !scene.test.approximate;
+    let is_exact =
+        matches!(scene.test.outcome, Outcome::Returns(_)) && scene.test.is_clean() && !scene.test.approximate;
     let outputs = (0..scene.props.len()).filter(|_| is_exact).flat_map(|object| output_checks(scene, object));
     result_check(scene).into_iter().chain(outputs.take(MOST_OUTPUTS)).collect()
 }
@@ -224,7 +248,10 @@ fn output_checks(scene: &Scene, object: usize) -> Vec<Check> {
             return vec![Check::Holds(format!("memcmp((const void *){place}, {expected}, {}) == 0", text.len()))];
         }
         let element = leaf.ty.element().map_or_else(Type::void, Type::clone);
-        known.into_iter().map(|at| Check::Integer(format!("{place}[{at}]"), scene.constant(text[at].into(), &element))).collect()
+        known
+            .into_iter()
+            .map(|at| Check::Integer(format!("{place}[{at}]"), scene.constant(text[at].into(), &element)))
+            .collect()
     };
     value.iter().flat_map(Value::leaves).flat_map(check).collect()
 }

@@ -16,7 +16,8 @@ pub fn includable(unit: &Arc<Unit>, functions: &[Candidates]) -> Vec<Arc<Unit>> 
     let mut others = BTreeMap::new();
     for origins in functions.iter().map(|function| &function.lowered.origins) {
         let bodies = origins.functions.iter().filter(|it| it.body.is_some() && !it.is_library).map(|it| &it.unit);
-        let variables = origins.globals.iter().filter(|it| matches!(&it.kind, GlobalKind::Variable(it) if it.is_defined));
+        let variables =
+            origins.globals.iter().filter(|it| matches!(&it.kind, GlobalKind::Variable(it) if it.is_defined));
         others.extend(bodies.chain(variables.map(|it| &it.unit)).map(|other| (path_of(other), other)));
     }
     others.remove(path_of(unit));
@@ -85,7 +86,8 @@ impl<'a> Outline<'a> {
         };
         let (ours, theirs) = (self.private_names(earlier), earlier.private_names(self));
         let is_used = |name: &str| self.parts_without(earlier).any(|part| words(part.text).any(|word| word == name));
-        let sets_features = self.parts_without(earlier).flat_map(|part| macros(part.text)).any(|it| it.ends_with("_SOURCE"));
+        let sets_features =
+            self.parts_without(earlier).flat_map(|part| macros(part.text)).any(|it| it.ends_with("_SOURCE"));
         self.files.iter().all(is_same_once)
             && ours.is_disjoint(&theirs)
             && ours.iter().all(|name| !earlier.system.contains(name) && earlier.unit.symbol(Name::new(name)).is_none())
@@ -102,7 +104,8 @@ impl<'a> Outline<'a> {
     fn private_names(&self, other: &Self) -> BTreeSet<&'static str> {
         const KEYWORDS: &str = "auto char const double enum extern float inline int long register restrict short signed \
             sizeof static struct typedef union unsigned void volatile else do _Bool _Noreturn __attribute__ __inline__";
-        let shared: Vec<&Part> = self.files.iter().filter(|(path, _)| other.files.contains_key(*path)).map(|it| it.1).collect();
+        let shared: Vec<&Part> =
+            self.files.iter().filter(|(path, _)| other.files.contains_key(*path)).map(|it| it.1).collect();
         let is_private = |name: &&str| match self.unit.symbol(Name::new(name)) {
             Some(symbol) => symbol.is_static && !shared.iter().any(|part| part.outer.contains(name)),
             None => {

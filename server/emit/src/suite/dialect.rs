@@ -37,7 +37,9 @@ impl Framework {
     pub(super) fn prelude(self) -> &'static str {
         match self {
             Self::Plain => include_str!("support/plain.h"),
-            Self::Cmocka => "#include <setjmp.h>\n#include <stdarg.h>\n#include <stddef.h>\n#include <stdint.h>\n\n#include <cmocka.h>\n",
+            Self::Cmocka => {
+                "#include <setjmp.h>\n#include <stdarg.h>\n#include <stddef.h>\n#include <stdint.h>\n\n#include <cmocka.h>\n"
+            }
             Self::Unity => "#include \"unity.h\"\n",
         }
     }
@@ -69,11 +71,17 @@ impl Framework {
     pub(super) fn main(self, clean: &[&Case], failing: &[&Case]) -> String {
         let (template, entry) = match self {
             Self::Plain => (include_str!("support/plain-main.h"), "    tightcov_run(\"NAME\", NAME);\n"),
-            Self::Cmocka => (include_str!("support/cmocka-main.h"), "        cmocka_unit_test_setup(NAME, tightcov_set_up),\n"),
+            Self::Cmocka => {
+                (include_str!("support/cmocka-main.h"), "        cmocka_unit_test_setup(NAME, tightcov_set_up),\n")
+            }
             Self::Unity => (include_str!("support/unity-main.h"), "    RUN_TEST(NAME);\n"),
         };
         let list = |cases: &[&Case]| cases.iter().map(|case| entry.replace("NAME", &case.name)).collect::<String>();
-        let optional = if failing.is_empty() { String::new() } else { format!("#ifdef TIGHTCOV_FAILING_TESTS\n{}#endif\n", list(failing)) };
+        let optional = if failing.is_empty() {
+            String::new()
+        } else {
+            format!("#ifdef TIGHTCOV_FAILING_TESTS\n{}#endif\n", list(failing))
+        };
         template.replace("TESTS\n", &(list(clean) + &optional))
     }
 }

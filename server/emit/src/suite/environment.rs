@@ -24,8 +24,16 @@ pub const ALLOCATORS: &[(&str, &str, &str, &str)] = &[
 
 /// Calls that are directives to us and ordinary calls to a compiler.
 const DIRECTIVE_CALLS: &[&str] = &[
-    "pc_label", "pathcrawler_label", "cov_label", "sc_label", "__CPROVER_cover",
-    "pathcrawler_assume", "sc_assume", "__CPROVER_assume", "__VERIFIER_assume", "klee_assume",
+    "pc_label",
+    "pathcrawler_label",
+    "cov_label",
+    "sc_label",
+    "__CPROVER_cover",
+    "pathcrawler_assume",
+    "sc_assume",
+    "__CPROVER_assume",
+    "__VERIFIER_assume",
+    "klee_assume",
 ];
 
 /// What tests use of the C library, each with what stands for it if the source did not include its header.
@@ -66,20 +74,23 @@ impl<'a> Environment<'a> {
     pub fn new(vocabulary: &'a Vocabulary, functions: &'a [Candidates], cases: &'a Cases) -> Self {
         let used = cases.written.iter().flat_map(|case| words(&case.code)).collect();
         let (stubs, variables) = Default::default();
-        let mut environment = Self { vocabulary, cases, used, stubs, variables, most_arguments: 0, resets_errno: false };
+        let mut environment =
+            Self { vocabulary, cases, used, stubs, variables, most_arguments: 0, resets_errno: false };
         functions.iter().for_each(|function| environment.gather(function));
         environment
     }
 
     fn gather(&mut self, function: &'a Candidates) {
         let (program, origins) = (&function.lowered.program, &function.lowered.origins);
-        let is_defined = |name| self.vocabulary.symbol(name).is_some_and(|symbol| symbol.is_defined && !symbol.is_system);
+        let is_defined =
+            |name| self.vocabulary.symbol(name).is_some_and(|symbol| symbol.is_defined && !symbol.is_system);
         for (origin, code) in origins.functions.iter().zip(&program.functions) {
             let name = origin.symbol.name;
             let is_seen = !origin.is_library || self.vocabulary.count(name.as_str()) > 0;
             if let (Body::Stub { returns }, true) = (&code.body, is_seen && !is_defined(name)) {
                 let symbol = self.vocabulary.symbol(name).unwrap_or(&origin.symbol);
-                self.stubs.insert(name.as_str(), StubFunction { symbol, is_library: origin.is_library, returns: *returns });
+                self.stubs
+                    .insert(name.as_str(), StubFunction { symbol, is_library: origin.is_library, returns: *returns });
             }
         }
         let objects = || function.tests.iter().flat_map(|test| &test.objects);
@@ -87,7 +98,8 @@ impl<'a> Environment<'a> {
             self.resets_errno |= global.storage == Storage::Library && global.name.contains("errno");
             let GlobalKind::Variable(symbol) = &origin.kind else { continue };
             if !symbol.is_system && !symbol.is_static && !is_defined(symbol.name) {
-                let sizes = objects().filter(|it| matches!(it.origin, Origin::Global(global) if global.index() == index));
+                let sizes =
+                    objects().filter(|it| matches!(it.origin, Origin::Global(global) if global.index() == index));
                 let size = sizes.map(|object| object.size).chain(origin.ty.size()).max().unwrap_or(1);
                 let variable = self.variables.entry(symbol.name.as_str()).or_insert(Variable { symbol, size });
                 variable.size = variable.size.max(size);
@@ -138,7 +150,8 @@ impl<'a> Environment<'a> {
     }
 
     pub fn before_main(&self) -> String {
-        let text = "\n/* The tests do not free what the code gives them. */\nint __lsan_is_turned_off(void) { return 1; }\n";
+        let text =
+            "\n/* The tests do not free what the code gives them. */\nint __lsan_is_turned_off(void) { return 1; }\n";
         text.to_owned() + if self.renamed().contains(&"main") { "\n#undef main\n" } else { "" }
     }
 
@@ -157,14 +170,19 @@ impl<'a> Environment<'a> {
         self.symbol("main").map(|_| "main").into_iter().chain(stubs).chain(allocators).collect()
     }
 
-    fn replaced_allocators(&self) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static str, &'static str)> {
-        let is_replaced = |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && !self.stubs.contains_key(name);
+    fn replaced_allocators(
+        &self,
+    ) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static str, &'static str)> {
+        let is_replaced =
+            |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && !self.stubs.contains_key(name);
         ALLOCATORS.iter().filter(move |(name, ..)| self.refuses() && is_replaced(name))
     }
 
     fn allocators(&self) -> String {
         let define = |(name, result, parameters, arguments): &(&str, &str, &str, &str)| {
-            format!("\n{result} *{name}({parameters}) {{ return tightcov_refuses() ? 0 : __builtin_{name}({arguments}); }}\n")
+            format!(
+                "\n{result} *{name}({parameters}) {{ return tightcov_refuses() ? 0 : __builtin_{name}({arguments}); }}\n"
+            )
         };
         self.replaced_allocators().map(define).collect()
     }
@@ -185,7 +203,9 @@ impl<'a> Environment<'a> {
         for (index, unit) in self.vocabulary.units().iter().enumerate() {
             for symbol in unit.symbols().filter(|symbol| !symbol.is_system && !symbol.is_static) {
                 let name = symbol.name.as_str();
-                let is_ours = self.stubs.contains_key(name) || self.variables.contains_key(name) || DIRECTIVE_CALLS.contains(&name);
+                let is_ours = self.stubs.contains_key(name)
+                    || self.variables.contains_key(name)
+                    || DIRECTIVE_CALLS.contains(&name);
                 let is_missing = self.symbol(name).is_some_and(|known| !known.is_defined) && self.is_referred_to(name);
                 if symbol.is_inline_only {
                     text += &format!("extern __typeof__({name}) {name};\n");
@@ -236,7 +256,8 @@ impl<'a> Environment<'a> {
             let storage = if stub.symbol.is_static { "static " } else { "" };
             definitions.push(format!("{storage}{}", self.stub(name, &stub.symbol.ty, stub.returns)));
         }
-        definitions.extend(self.cases.callbacks.0.iter().map(|(name, ty)| format!("static {}", self.stub(name, ty, true))));
+        definitions
+            .extend(self.cases.callbacks.0.iter().map(|(name, ty)| format!("static {}", self.stub(name, ty, true))));
         definitions.join("\n")
     }
 
@@ -292,15 +313,24 @@ impl<'a> Environment<'a> {
             body.push("__builtin_va_end(rest_);".to_owned());
         }
         body.push(format!("PLAY({name}, {});", places.join(", ")));
-        body.extend(if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_exit(0);") }.map(String::from));
+        body.extend(
+            if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_exit(0);") }
+                .map(String::from),
+        );
         format!("{head} {{\n{}}}\n", body.iter().map(|statement| format!("    {statement}\n")).collect::<String>())
     }
 
     fn reset(&self, has_stubs: bool) -> String {
         let errno = "extern int *tightcov_errno(void) TIGHTCOV_LIBC(__errno_location);\n    *tightcov_errno() = 0;";
-        let errno = if self.vocabulary.units()[0].syntax().macro_body("errno").is_some() { "errno = 0;" } else { errno };
-        let steps = [(has_stubs, "tightcov_step_count = 0;"), (self.refuses(), "tightcov_refused_count = 0;"), (self.resets_errno, errno)];
-        let body: String = steps.iter().filter(|(is_needed, _)| *is_needed).map(|(_, step)| format!("\n    {step}")).collect();
+        let errno =
+            if self.vocabulary.units()[0].syntax().macro_body("errno").is_some() { "errno = 0;" } else { errno };
+        let steps = [
+            (has_stubs, "tightcov_step_count = 0;"),
+            (self.refuses(), "tightcov_refused_count = 0;"),
+            (self.resets_errno, errno),
+        ];
+        let body: String =
+            steps.iter().filter(|(is_needed, _)| *is_needed).map(|(_, step)| format!("\n    {step}")).collect();
         format!("static void tightcov_reset(void) {{{body}{}}}\n", if body.is_empty() { "" } else { "\n" })
     }
 }

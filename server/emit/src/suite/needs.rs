@@ -23,7 +23,9 @@ pub struct Needs {
 
 /// Fails with what keeps C from setting the input up.
 pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
-    if let Some(obstacle) = scene.props.iter().find_map(|prop| obstacle(scene, prop.object.origin, scene.is_initial(prop))) {
+    if let Some(obstacle) =
+        scene.props.iter().find_map(|prop| obstacle(scene, prop.object.origin, scene.is_initial(prop)))
+    {
         return Err(obstacle);
     }
     let parameters = scene.signature().map_or(&[][..], |signature| &signature.parameters);
@@ -32,18 +34,23 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
     }
     let (program, origins) = (&scene.lowered.program, &scene.lowered.origins);
     let visited: BTreeSet<_> = scene.test.path.iter().map(|site| origins.site(*site).1.function).collect();
-    let visited: Vec<_> = visited.into_iter().map(|function| origins.function(function)).filter(|it| !it.is_library).collect();
+    let visited: Vec<_> =
+        visited.into_iter().map(|function| origins.function(function)).filter(|it| !it.is_library).collect();
     let linked: Vec<_> = visited.iter().copied().filter(|function| !vocabulary.includes(&function.unit)).collect();
 
     // Only included code sees the names that the test file redefines.
-    let stubs = || origins.functions.iter().zip(&program.functions).filter(|(_, it)| matches!(it.body, Body::Stub { .. }));
-    let mut replaced: Vec<&str> = stubs().filter(|(it, _)| it.is_library).map(|(it, _)| it.symbol.name.as_str()).collect();
+    let stubs =
+        || origins.functions.iter().zip(&program.functions).filter(|(_, it)| matches!(it.body, Body::Stub { .. }));
+    let mut replaced: Vec<&str> =
+        stubs().filter(|(it, _)| it.is_library).map(|(it, _)| it.symbol.name.as_str()).collect();
     replaced.extend(ALLOCATORS.iter().map(|(name, ..)| name).filter(|_| !scene.test.failed_allocations.is_empty()));
     if let Some(name) = replaced.into_iter().find(|name| mention(&linked, name)) {
         return Err(format!("another file calls `{name}`, which cannot be replaced there"));
     }
     let has_body = |stub: &FunctionOrigin| vocabulary.symbol(stub.symbol.name).is_some_and(|symbol| symbol.is_defined);
-    if let Some((stub, _)) = stubs().find(|(it, _)| !it.is_library && has_body(it) && mention(&visited, it.symbol.name.as_str())) {
+    if let Some((stub, _)) =
+        stubs().find(|(it, _)| !it.is_library && has_body(it) && mention(&visited, it.symbol.name.as_str()))
+    {
         return Err(format!("`{}` has a body, which a stub cannot replace", stub.symbol.name));
     }
 
@@ -58,7 +65,8 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
             && symbol.is_defined
             && !symbol.is_static
             && !vocabulary.includes(&origin.unit)
-            && (mention(&visited, symbol.name.as_str()) || scene.props.iter().any(|prop| prop.name == symbol.name.as_str()))
+            && (mention(&visited, symbol.name.as_str())
+                || scene.props.iter().any(|prop| prop.name == symbol.name.as_str()))
         {
             needs.links.entry(path_of(&origin.unit).to_owned()).or_insert(symbol.name);
         }
@@ -67,7 +75,8 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
 }
 
 fn obstacle(scene: &Scene, origin: Origin, is_initial: bool) -> Option<String> {
-    let is_system = |global| matches!(&scene.lowered.origins.global(global).kind, GlobalKind::Variable(it) if it.is_system);
+    let is_system =
+        |global| matches!(&scene.lowered.origins.global(global).kind, GlobalKind::Variable(it) if it.is_system);
     let is_library = |global| scene.lowered.program.global(global).storage == Storage::Library;
     match origin {
         Origin::Global(global) if is_initial || is_system(global) || is_library(global) => None,
