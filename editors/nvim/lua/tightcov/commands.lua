@@ -12,7 +12,7 @@ local M = {}
 ---@field name string
 ---@field description string
 
----@type table<tightcov.Mark, boolean>
+---@type table<string, boolean>
 local GAPS = { missed = true, unknown = true, uncoverable = true, fails = true }
 
 ---@param message string
@@ -50,7 +50,7 @@ end
 ---@param client? vim.lsp.Client
 ---@return tightcov.Criterion[]
 local function known_criteria(client)
-  return client and vim.tbl_get(client.server_capabilities, "experimental", "tightcovCriteria") or {}
+  return client and vim.tbl_get(client, "server_capabilities", "experimental", "tightcovCriteria") or {}
 end
 
 ---@param func tightcov.Function

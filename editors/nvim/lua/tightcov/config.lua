@@ -7,6 +7,7 @@ local M = {}
 
 ---@class tightcov.Config
 ---@field cmd string[]
+---@field program string
 ---@field signs boolean
 ---@field settings table<string, any>
 
@@ -17,7 +18,7 @@ local from_setup = {}
 ---@return string
 local function default_server()
   if vim.fn.executable("tightcov") == 0 then
-    local here = debug.getinfo(1, "S").source:sub(2)
+    local here = assert(debug.getinfo(1, "S")).source:sub(2)
     for _, profile in ipairs({ "release", "debug" }) do
       local built = vim.fs.joinpath(vim.fn.fnamemodify(here, ":p:h:h:h:h:h"), "target", profile, "tightcov")
       if vim.fn.executable(built) == 1 then
@@ -39,8 +40,10 @@ end
 ---@return tightcov.Config
 function M.get()
   local options = vim.tbl_deep_extend("force", vim.g.tightcov or {}, from_setup)
+  local cmd = options.cmd or { default_server(), "lsp" }
   return {
-    cmd = options.cmd or { default_server(), "lsp" },
+    cmd = cmd,
+    program = cmd[1] or "",
     signs = options.signs ~= false,
     settings = options.settings or {},
   }

@@ -15,7 +15,7 @@ local MARGIN = 60
 ---@field group string
 ---@field rank integer A line's sign is that of its highest rank.
 
----@type table<tightcov.Mark, tightcov.Style>
+---@type table<string, tightcov.Style>
 local STYLES = {
   covered = { sign = "✓", group = "TightcovCovered", rank = 2 },
   tested = { sign = "✓", group = "TightcovCovered", rank = 2 },
@@ -41,7 +41,7 @@ for group, link in pairs({
   vim.api.nvim_set_hl(0, group, { link = link, default = true })
 end
 
-local is_shown = true
+local state = { is_shown = true } ---@type { is_shown: boolean }
 
 ---The lines for which each buffer has hints.
 ---@type table<integer, [integer, integer]>
@@ -117,14 +117,14 @@ end
 function M.refresh(client, buffer)
   drawn[buffer] = nil
   local first, last = visible_lines(buffer)
-  if not (is_shown and first and last) then
+  if not (state.is_shown and first and last) then
     return
   end
   first, last = math.max(first - MARGIN, 0), last + MARGIN
   drawn[buffer] = { first, last }
   for method, draw in pairs({ ["textDocument/inlayHint"] = draw_hints, ["textDocument/codeLens"] = draw_lenses }) do
     protocol.request(client, buffer, method, protocol.lines(first, last), function(result)
-      if is_shown then
+      if state.is_shown then
         draw(buffer, result or {})
       end
     end)
@@ -134,7 +134,7 @@ end
 ---@param client vim.lsp.Client
 function M.refresh_all(client)
   for buffer in pairs(client.attached_buffers) do
-    if not is_shown then
+    if not state.is_shown then
       clear(buffer)
     end
     M.refresh(client, buffer)
@@ -143,7 +143,7 @@ end
 
 ---@param client vim.lsp.Client
 function M.toggle(client)
-  is_shown = not is_shown
+  state.is_shown = not state.is_shown
   M.refresh_all(client)
 end
 

@@ -12,9 +12,10 @@ end
 
 function M.check()
   vim.health.start("tightcov")
-  local program = require("tightcov.config").get().cmd[1]
+  local program = require("tightcov.config").get().program
   if vim.fn.executable(program) == 0 then
-    vim.health.error(("`%s` is not executable"):format(program), "Put tightcov on PATH, or set `cmd`: :help tightcov-options")
+    local advice = "Put tightcov on PATH, or set `cmd`: :help tightcov-options"
+    vim.health.error(("`%s` is not executable"):format(program), advice)
     return
   end
   local version = run(program, "--version")

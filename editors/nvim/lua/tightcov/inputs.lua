@@ -62,7 +62,7 @@ function M.show(source, func, chosen)
   local tick = vim.api.nvim_buf_get_changedtick(source)
   local function follow_cursor()
     local is_current = vim.api.nvim_buf_is_loaded(source) and vim.api.nvim_buf_get_changedtick(source) == tick
-    highlight_path(source, is_current and func.tests[owners[vim.fn.line(".")]] or nil)
+    highlight_path(source, is_current and func.tests[owners[vim.fn.line(".")] or 1] or nil)
   end
   local group = vim.api.nvim_create_augroup("tightcov.inputs", {})
   local function clear()

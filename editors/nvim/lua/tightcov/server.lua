@@ -49,8 +49,8 @@ end
 ---@param client vim.lsp.Client
 local function on_init(client)
   -- We draw these ourselves: Neovim may drop our hints beside clangd's, and never refreshes lenses.
-  client.server_capabilities.inlayHintProvider = nil
-  client.server_capabilities.codeLensProvider = nil
+  local offered = assert(client.server_capabilities)
+  offered.inlayHintProvider, offered.codeLensProvider = nil, nil
 end
 
 ---@param command lsp.Command
@@ -87,9 +87,9 @@ function M.attach(buffer)
     return
   end
   local options = config.get()
-  if vim.fn.executable(options.cmd[1]) == 0 then
+  if vim.fn.executable(options.program) == 0 then
     local message = "tightcov: cannot start `%s`. Put it on PATH, or see :help tightcov-options"
-    vim.notify_once(message:format(options.cmd[1]), vim.log.levels.WARN)
+    vim.notify_once(message:format(options.program), vim.log.levels.WARN)
     return
   end
   vim.lsp.start({
@@ -98,7 +98,7 @@ function M.attach(buffer)
     root_dir = root_of(buffer),
     capabilities = capabilities(),
     init_options = { tightcov = options.settings },
-    flags = { debounce_text_changes = 30 },
+    flags = { debounce_text_changes = 30, exit_timeout = false },
     handlers = { ["tightcov/status"] = on_status },
     commands = { ["tightcov.showInputs"] = on_command, ["tightcov.setCriteria"] = on_command },
     on_init = on_init,
