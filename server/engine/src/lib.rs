@@ -1,29 +1,68 @@
 //! Verdicts for the labels of an IR program.
+//!
+//! Three means share one [`tally::Tally`] of live labels: concrete runs of mutated inputs, dynamic symbolic execution,
+//! and a prover. Only a recorded concrete run makes a label covered.
 
+mod graph;
+mod input;
+mod meaning;
+mod polish;
+mod prove;
+mod run;
+mod search;
+mod seed;
+mod tally;
 mod test;
 mod verdict;
 
+use std::sync::mpsc;
+
 pub use test::*;
 use tightcov_ir::Program;
+pub use tightcov_solver::version as solver_version;
 pub use verdict::*;
 
+use crate::input::{Input, Place};
+use crate::run::{Mode, Request, World};
+
+/// The prover recurses along paths and chains of stores.
+const STACK_BYTES: usize = 256 << 20;
+
 /// Judges every label of a verified program. `progress` gets a snapshot now and then, as verdicts arrive.
-pub fn analyse(program: &Program, _options: &Options, _progress: &mut dyn FnMut(&Analysis)) -> Analysis {
-    let unknown = Verdict::Unknown(Obstacle { cause: Cause::NotSought, site: None });
-    Analysis { verdicts: vec![unknown; program.labels.len()], ..Analysis::default() }
+pub fn analyse(program: &Program, options: &Options, progress: &mut dyn FnMut(&Analysis)) -> Analysis {
+    // Z3's context belongs to the thread, so a thread of its own makes each analysis independent of those before.
+    std::thread::scope(|scope| {
+        let (sender, snapshots) = mpsc::channel();
+        let search = move || search::search(program, options, &mut |snapshot| drop(sender.send(snapshot)));
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, search);
+        let thread = thread.expect("the system can start a thread");
+        snapshots.iter().for_each(|snapshot| progress(&snapshot));
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// Runs the root once on these scalar arguments, with every other input zero. Gives `None` if an assumption breaks.
-pub fn run_with(_program: &Program, _arguments: &[u128]) -> Option<Test> {
-    None
+pub fn run_with(program: &Program, arguments: &[u128]) -> Option<Test> {
+    let mut world = World::new(program);
+    let input = scalar_arguments(&mut world, arguments);
+    world.run(Request { input: &input, mode: Mode::Recording, watched: None, max_steps: 10_000_000 }).test
 }
 
 /// Runs a whole program concretely for at most `max_steps`, and gives its outcome and standard output.
-pub fn run_main(_program: &Program, _max_steps: u64) -> (Outcome, Vec<u8>) {
-    (Outcome::Unfinished(Obstacle { cause: Cause::NotSought, site: None }), Vec::new())
+pub fn run_main(program: &Program, max_steps: u64) -> (Outcome, Vec<u8>) {
+    let mut world = World::new(program);
+    let input = scalar_arguments(&mut world, &[1]);
+    let run = world.run(Request { input: &input, mode: Mode::Closed, watched: None, max_steps });
+    let rejected = Obstacle { cause: Cause::Approximation(Approximation::Assumption), site: None };
+    (run.test.map_or(Outcome::Unfinished(rejected), |test| test.outcome), run.output)
 }
 
-/// The version of the Z3 library in use.
-pub fn solver_version() -> String {
-    String::new()
+fn scalar_arguments(world: &mut World, arguments: &[u128]) -> Input {
+    let (program, mut input) = (world.program, Input::default());
+    let parameters = program.function(program.root).code().map_or(&[][..], |code| &code.parameters);
+    for (index, (parameter, &value)) in parameters.iter().zip(arguments).enumerate() {
+        let first = world.places.id(Place::Argument(index as u32)).byte(0);
+        input::write_integer(&mut input, program, first, program.shape(parameter.shape).size.min(16) as usize, value);
+    }
+    input
 }

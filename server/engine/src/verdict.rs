@@ -81,6 +81,8 @@ pub struct Proof {
     pub unreachable: bool,
     /// A small set of facts that exclude it, in program order. Empty when the types and the values computed suffice.
     pub facts: Vec<Fact>,
+    /// The proof is that every path was explored, and has no facts.
+    pub by_exhaustion: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -100,6 +102,10 @@ pub enum Fact {
         fault: Fault,
     },
     Assumption {
+        site: SiteId,
+    },
+    /// The call here does not return.
+    NoReturn {
         site: SiteId,
     },
     /// Something that every iteration of this loop preserves.

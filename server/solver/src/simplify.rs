@@ -159,6 +159,13 @@ impl Terms {
         }
     }
 
+    /// `a - b`, if it is plainly constant.
+    pub fn difference(&self, a: Term, b: Term) -> Option<i128> {
+        let split = |term: Term| self.value(term).map_or_else(|| self.split_offset(term), |value| (Term::FALSE, value));
+        let ((a_base, a_offset), (b_base, b_offset)) = (split(a), split(b));
+        (a_base == b_base).then(|| signed(a_offset.wrapping_sub(b_offset), self.width(a)))
+    }
+
     fn are_opposite(&self, a: Term, b: Term) -> bool {
         self.node(a) == Node::Unary(UnaryOp::Not, b) || self.node(b) == Node::Unary(UnaryOp::Not, a)
     }

@@ -108,6 +108,11 @@ impl Terms {
         self.infos.len()
     }
 
+    /// The terms made while [`Self::count`] passed through this range.
+    pub fn numbered(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = Term> + use<> {
+        range.map(|index| Term(NonZeroU32::MIN.saturating_add(index as u32)))
+    }
+
     pub fn node(&self, term: Term) -> Node {
         self.infos[term.index()].node
     }
