@@ -26,17 +26,32 @@ pub struct Published {
     /// There is news since.
     pub is_outdated: bool,
     diagnostics_are_outdated: bool,
+    /// With the version that they were for.
     diagnostics: Option<(i32, Vec<Diagnostic>)>,
-    /// When there was last news for the editor, and whether the function being typed in had its verdicts then.
     told: Option<(Instant, Stage)>,
 }
 
-/// News that moves the function being typed in to another stage does not wait its turn.
+/// News that changes the stage is what the user is waiting for, and goes out at once.
 #[derive(Clone, Copy, PartialEq)]
 struct Stage {
     version: i32,
-    has_verdicts: bool,
+    /// How many labels of the function being typed in have a verdict.
+    decided: usize,
     is_idle: bool,
+}
+
+impl Stage {
+    fn of(document: &Document, is_searching: bool) -> Self {
+        let typed = document.analysis().and_then(|analysis| {
+            let is_typed = |&index: &usize| document.attention.is_typing_in(analysis.outline(index));
+            analysis.entries[(0..analysis.entries.len()).find(is_typed)?].report.as_ref()
+        });
+        Self {
+            version: document.version,
+            decided: typed.map(|report| report.totals()).map_or(0, |totals| totals.all() - totals.pending),
+            is_idle: !is_searching && document.backlog().0 == 0 && document.unlabelled().is_empty(),
+        }
+    }
 }
 
 /// Sent to editors that ask for it whenever a document's results change. Our plugins redraw on it.
@@ -108,49 +123,47 @@ impl Server {
     }
 
     fn publish_document(&mut self, uri: &Url) {
-        let document = &self.documents[uri];
+        let Some(document) = self.documents.get_mut(uri) else { return };
         let published = &document.published;
         if !(published.is_outdated || published.diagnostics_are_outdated) || document.outcome().is_none() {
             return;
         }
-        let stage = self.stage(document);
-        let is_news = published.is_outdated;
-        if is_news
-            && let Some((time, last)) = published.told
-            && (stage == last || !(stage.has_verdicts || stage.is_idle))
-            && !self.alarm.has_reached(time + INTERVAL)
-        {
-            return;
+        let stage = Stage::of(document, self.searches.is_searching(uri));
+        let is_due = |(time, last): (Instant, Stage)| {
+            (stage != last && (stage.decided > 0 || stage.is_idle)) || self.alarm.has_reached(time + INTERVAL)
+        };
+        let is_news = published.is_outdated && published.told.is_none_or(is_due);
+        if is_news {
+            document.published.told = Some((Instant::now(), stage));
+            (document.published.is_outdated, document.published.diagnostics_are_outdated) = (false, true);
         }
-        // Without all the labels, the other functions' warnings would blink.
-        let is_ready = document.is_labelled(&EVERY_LINE)
-            && (published.diagnostics.is_none()
-                || !awaits_verdicts(document)
-                || self.alarm.has_reached(document.revised_at + GRACE));
-        let fresh = is_ready.then(|| (document.version, diagnostics::of(self, document)));
-        if let Some((version, diagnostics)) = fresh.as_ref().filter(|_| fresh != published.diagnostics) {
-            let params = PublishDiagnosticsParams::new(uri.clone(), diagnostics.clone(), Some(*version));
-            self.editor.notify::<PublishDiagnostics>(params);
+        if document.published.diagnostics_are_outdated {
+            self.publish_diagnostics(uri);
         }
         if is_news {
             self.refreshes.request();
-            self.send_status(document, stage);
+            self.send_status(&self.documents[uri], stage);
         }
-        let Some(Document { published, .. }) = self.documents.get_mut(uri) else { return };
-        published.told = if is_news { Some((Instant::now(), stage)) } else { published.told };
-        published.diagnostics = fresh.or(published.diagnostics.take());
-        (published.is_outdated, published.diagnostics_are_outdated) = (false, !is_ready);
     }
 
-    fn stage(&self, document: &Document) -> Stage {
-        let has_verdicts = document.analysis().is_some_and(|analysis| {
-            let typed = (0..analysis.entries.len()).find(|&it| document.attention.is_typing_in(analysis.outline(it)));
-            let totals = typed.and_then(|index| analysis.entries[index].report.as_ref()).map(|it| it.totals());
-            totals.is_some_and(|totals| totals.covered + totals.uncoverable > 0)
-        });
-        let is_idle =
-            document.backlog().0 == 0 && document.unlabelled().is_empty() && !self.searches.is_searching(&document.uri);
-        Stage { version: document.version, has_verdicts, is_idle }
+    fn publish_diagnostics(&mut self, uri: &Url) {
+        let document = &self.documents[uri];
+        // Without all the labels, the other functions' warnings would blink.
+        if !document.is_labelled(&EVERY_LINE) {
+            return;
+        }
+        let (old, new) = (&document.published.diagnostics, (document.version, diagnostics::of(self, document)));
+        let are_fewer = old.as_ref().is_some_and(|(_, old)| new.1.len() < old.len());
+        if are_fewer && awaits_verdicts(document) && !self.alarm.has_reached(document.revised_at + GRACE) {
+            return;
+        }
+        if old.as_ref() != Some(&new) {
+            let params = PublishDiagnosticsParams::new(uri.clone(), new.1.clone(), Some(new.0));
+            self.editor.notify::<PublishDiagnostics>(params);
+        }
+        if let Some(document) = self.documents.get_mut(uri) {
+            (document.published.diagnostics, document.published.diagnostics_are_outdated) = (Some(new), false);
+        }
     }
 
     fn send_status(&self, document: &Document, stage: Stage) {

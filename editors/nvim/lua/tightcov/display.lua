@@ -41,7 +41,10 @@ for group, link in pairs({
   vim.api.nvim_set_hl(0, group, { link = link, default = true })
 end
 
-local state = { is_shown = true } ---@type { is_shown: boolean }
+---@return boolean
+local function is_shown()
+  return not vim.g.tightcov_hidden
+end
 
 ---The lines for which each buffer has hints.
 ---@type table<integer, [integer, integer]>
@@ -117,14 +120,14 @@ end
 function M.refresh(client, buffer)
   drawn[buffer] = nil
   local first, last = visible_lines(buffer)
-  if not (state.is_shown and first and last) then
+  if not (is_shown() and first and last) then
     return
   end
   first, last = math.max(first - MARGIN, 0), last + MARGIN
   drawn[buffer] = { first, last }
   for method, draw in pairs({ ["textDocument/inlayHint"] = draw_hints, ["textDocument/codeLens"] = draw_lenses }) do
     protocol.request(client, buffer, method, protocol.lines(first, last), function(result)
-      if state.is_shown then
+      if is_shown() then
         draw(buffer, result or {})
       end
     end)
@@ -134,7 +137,7 @@ end
 ---@param client vim.lsp.Client
 function M.refresh_all(client)
   for buffer in pairs(client.attached_buffers) do
-    if not state.is_shown then
+    if not is_shown() then
       clear(buffer)
     end
     M.refresh(client, buffer)
@@ -143,7 +146,7 @@ end
 
 ---@param client vim.lsp.Client
 function M.toggle(client)
-  state.is_shown = not state.is_shown
+  vim.g.tightcov_hidden = is_shown()
   M.refresh_all(client)
 end
 
