@@ -1,9 +1,10 @@
 //! What code placed after some source files can name.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightcov_sema::{Name, Symbol, Type, TypeKind, Unit};
+use tightcov_sema::{DirectiveCall, Name, Symbol, Type, TypeKind, Unit};
 use tightcov_syntax::TokenKind;
 
 pub(crate) struct Vocabulary {
@@ -12,11 +13,13 @@ pub(crate) struct Vocabulary {
     words: FxHashMap<&'static str, u32>,
     /// The tags of the structs and unions that have a body.
     complete: FxHashSet<&'static str>,
+    /// The functions named that are directives to us, and ordinary calls to a compiler.
+    pub directive_calls: BTreeSet<&'static str>,
 }
 
 impl Vocabulary {
     pub fn new(units: Vec<Arc<Unit>>) -> Self {
-        let (mut words, mut complete) = (FxHashMap::default(), FxHashSet::default());
+        let (mut words, mut complete) = (FxHashMap::<&str, u32>::default(), FxHashSet::default());
         for tokens in units.iter().map(|unit| unit.syntax().tokens()) {
             for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == TokenKind::Word) {
                 *words.entry(token.text.as_str()).or_default() += 1;
@@ -25,7 +28,9 @@ impl Vocabulary {
                 }
             }
         }
-        Self { units, words, complete }
+        let directive_calls =
+            words.keys().copied().filter(|word| DirectiveCall::named(Name::new(word)).is_some()).collect();
+        Self { units, words, complete, directive_calls }
     }
 
     pub fn units(&self) -> &[Arc<Unit>] {

@@ -15,6 +15,7 @@ pub use criteria::{CRITERIA, Criteria, Criterion, UnknownCriterion};
 pub use label::{Label, Labels, Meaning};
 pub use plan::Plan;
 pub use probe::{Anchor, Memory, Place, Predicate, Probe, Term, TermKind};
+pub use subject::is_builtin_call;
 use tightcov_sema::{Function, Unit};
 
 /// The labels of `function`, which `unit` defines.
@@ -27,3 +28,6 @@ pub fn label(unit: &Unit, function: &Function, criteria: &Criteria) -> Labels {
     }
     drafts.finish()
 }
+
+#[cfg(test)]
+mod tests;

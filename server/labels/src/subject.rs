@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tightcov_sema::{ExprId, ExprKind, Function, Node, Span, StmtId, StmtKind, Tree, UnaryOp, Unit};
-use tightcov_syntax::Origin;
+use tightcov_syntax::{Origin, Token};
 
 pub(crate) struct Subject<'a> {
     pub unit: &'a Unit,
@@ -17,20 +17,12 @@ impl<'a> Subject<'a> {
     pub fn new(unit: &'a Unit, function: &'a Function) -> Self {
         let tree = &function.tree;
         let mut subject = Self { unit, function, tree, nodes: Vec::new(), parents: FxHashMap::default() };
-        let body = tree[function.body].span;
         let mut pending = vec![Node::Stmt(function.body)];
         while let Some(node) = pending.pop() {
-            if let Node::Stmt(stmt) = node {
-                // The lengths of variable-length parameters are computed in the body, but written before it.
-                if tree[stmt].span.end <= body.start {
-                    continue;
-                }
-                if matches!(tree[stmt].kind, StmtKind::Directive(_) | StmtKind::Asm(_)) {
-                    subject.nodes.push(node);
-                    continue;
-                }
-            }
             subject.nodes.push(node);
+            if matches!(node, Node::Stmt(it) if matches!(tree[it].kind, StmtKind::Directive(_) | StmtKind::Asm(_))) {
+                continue;
+            }
             for child in tree.children(node).into_iter().rev() {
                 // A range designator gives one expression to several elements.
                 if subject.parents.insert(child, node).is_none() {
@@ -102,19 +94,20 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// Whether the operator of `expr`, or else its first token, comes from a system header's macro.
+    /// Whether the operator of `expr`, or else its first token, comes from a system header's macro or a builtin.
     pub fn is_system(&self, expr: ExprId) -> bool {
         let expr = self.tree.strip_implicit(expr);
-        self.is_system_token(match self.tree[expr].kind {
-            ExprKind::Binary { lhs: first, .. }
-            | ExprKind::Logical { lhs: first, .. }
-            | ExprKind::Conditional { condition: first, .. }
-            | ExprKind::Assign { target: first, .. }
-            | ExprKind::CompoundAssign { target: first, .. } => {
-                self.unit.syntax().token_after(self.tree[first].outer_span)
-            }
-            _ => self.tree[expr].span,
-        })
+        is_builtin_call(self.unit, self.span(expr))
+            || self.is_system_token(match self.tree[expr].kind {
+                ExprKind::Binary { lhs: first, .. }
+                | ExprKind::Logical { lhs: first, .. }
+                | ExprKind::Conditional { condition: first, .. }
+                | ExprKind::Assign { target: first, .. }
+                | ExprKind::CompoundAssign { target: first, .. } => {
+                    self.unit.syntax().token_after(self.tree[first].outer_span)
+                }
+                _ => self.tree[expr].span,
+            })
     }
 
     /// Whether the first token of `span` comes from a system header's macro.
@@ -168,6 +161,19 @@ impl<'a> Subject<'a> {
             _ => Binding::Unary,
         }
     }
+}
+
+/// Whether `span` is one call of a builtin, such as `__builtin_isnan(x)`. The nodes that stand for it all have that span.
+pub fn is_builtin_call(unit: &Unit, span: Span) -> bool {
+    let [name, arguments @ ..] = unit.syntax().tokens_of(span) else { return false };
+    let is_builtin =
+        ["__builtin_", "__atomic_", "__sync_", "__c11_"].iter().any(|it| name.text.as_str().starts_with(it));
+    let mut depth = 0;
+    let closes = |token: &Token| {
+        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+        depth == 0
+    };
+    is_builtin && arguments.iter().position(closes).is_some_and(|last| last + 1 == arguments.len())
 }
 
 /// How tightly an operator binds, as finely as a reader needs. Shifts and bitwise operators count as comparisons.

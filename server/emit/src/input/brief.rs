@@ -38,6 +38,7 @@ fn context(scene: &Scene, prop: &Prop) -> Vec<String> {
     let written = || cells().map(|value| initializer(scene, &value)).collect::<Vec<_>>().join(" ");
     match prop.object.origin {
         Origin::Global(_) => assignments(scene, prop),
+        Origin::Pointee if scene.is_stream(prop) => Vec::new(),
         Origin::Pointee if !is_inline(scene, prop) && !prop.ty.is_function() => {
             vec![format!("{} = {}", prop.name, whole(scene, prop))]
         }
@@ -72,7 +73,7 @@ fn is_inline(scene: &Scene, prop: &Prop) -> bool {
     };
     let mut cells = scene.test.objects.iter().flat_map(|object| &object.cells);
     let is_data = prop.object.origin == Origin::Pointee && !prop.ty.is_function();
-    is_data && prop.uses == 1 && cells.any(|cell| is_start(&cell.content))
+    is_data && !scene.is_stream(prop) && prop.uses == 1 && cells.any(|cell| is_start(&cell.content))
 }
 
 fn initializer(scene: &Scene, value: &Value) -> String {

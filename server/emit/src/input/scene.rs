@@ -124,6 +124,14 @@ impl<'a> Scene<'a> {
         matches!(&origin.kind, GlobalKind::Variable(it) if !it.is_system && (!it.is_static || is_included))
     }
 
+    /// Only the C library can make a `FILE`.
+    pub fn is_stream(&self, prop: &Prop) -> bool {
+        let ty = self.lowered.origins.shape(prop.object.shape);
+        let is_file = ty.typedef_name().is_some_and(|name| name == "FILE")
+            || ty.as_record().is_some_and(|record| record.tag.is_some_and(|tag| tag == "_IO_FILE"));
+        prop.object.origin == Origin::Pointee && is_file
+    }
+
     pub fn is_for_reading(&self) -> bool {
         self.vocabulary.is_none()
     }
@@ -173,6 +181,9 @@ impl<'a> Scene<'a> {
     /// A pointer of type `ty`, `offset` bytes into a named object.
     pub fn address(&self, object: usize, offset: u64, ty: &Type) -> String {
         let prop = &self.props[object];
+        if self.is_stream(prop) {
+            return "tmpfile()".to_owned();
+        }
         let is_array = prop.ty.is_array() || prop.ty.is_function();
         let element = prop.ty.element().unwrap_or(&prop.ty);
         let start = if is_array || prop.object.on_heap { prop.name.clone() } else { format!("&{}", prop.name) };

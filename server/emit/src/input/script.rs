@@ -71,7 +71,7 @@ impl Writer<'_> {
         if let Some(text) = as_literal(prop, ty).filter(|_| offset == 0 && !self.scene.test.approximate) {
             return text;
         }
-        if prop.object.origin == Origin::Pointee && !prop.ty.is_function() {
+        if prop.object.origin == Origin::Pointee && !prop.ty.is_function() && !self.scene.is_stream(prop) {
             self.declare(object);
         }
         self.scene.address(object, offset, ty)

@@ -1,5 +1,6 @@
 //! An expression of the program, rewritten to give up wherever it would be undefined.
 
+use tightcov_labels::is_builtin_call;
 use tightcov_sema::{BinaryOp, Builtin, ExprId, ExprKind, IntType, Type, UnaryOp};
 
 use super::predicate::Printer;
@@ -31,7 +32,12 @@ impl Printer<'_> {
         if tree.effects(expr).is_total() || tree.constant(expr).is_some() {
             return as_written();
         }
+        let is_implicit = tree.strip_implicit(expr) != expr;
         match &tree[expr].kind {
+            ExprKind::Builtin { builtin: Builtin::Expect, arguments } => {
+                arguments.first().map_or_else(as_written, |argument| self.guarded(*argument))
+            }
+            _ if !is_implicit && is_builtin_call(self.unit, tree[expr].span) => as_written(),
             ExprKind::Load(place) => self.lvalue(*place, tree[*place].ty.size().map(|size| (0, size))),
             ExprKind::Decay(place) => self.lvalue(*place, None),
             ExprKind::AddressOf(place) => format!("(&{})", self.lvalue(*place, None)),
@@ -49,9 +55,6 @@ impl Printer<'_> {
             &ExprKind::Conditional { condition, then, otherwise } => {
                 let then = then.map(|then| self.guarded(then)).unwrap_or_default();
                 self.infix(condition, &format!("? {then} :"), otherwise)
-            }
-            ExprKind::Builtin { builtin: Builtin::Expect, arguments } => {
-                arguments.first().map_or_else(as_written, |argument| self.guarded(*argument))
             }
             // The rest have effects, so they run in a process of their own, which may crash.
             _ => as_written(),
@@ -71,7 +74,7 @@ impl Printer<'_> {
                 format!("tightcov_b && (tightcov_b != -1 || tightcov_a != {})", literal::integer(int.min(), int))
             }
             Div | Rem => "tightcov_b".to_owned(),
-            Shl | Shr => return shift(op, int, lhs, rhs),
+            Shl | Shr => return shift(op, int, self.unit.target().wrapv, lhs, rhs),
             _ => return format!("(({name})({lhs} {symbol} {rhs}))"),
         };
         format!(
@@ -132,9 +135,13 @@ impl Printer<'_> {
     }
 }
 
-/// GCC defines a left shift of any signed value as that of its bits.
-fn shift(op: BinaryOp, int: IntType, lhs: &str, rhs: &str) -> String {
-    let shifted = if op == BinaryOp::Shl { int.kind.to_unsigned() } else { int.kind }.spelling();
-    let result = format!("({})(({shifted}){lhs} {} tightcov_b)", int.kind.spelling(), op.spelling());
-    format!("({{ unsigned long long tightcov_b = {rhs}; TIGHTCOV_NEED(tightcov_b < {}); {result}; }})", int.bits)
+fn shift(op: BinaryOp, int: IntType, wraps: bool, lhs: &str, rhs: &str) -> String {
+    let name = int.kind.spelling();
+    let mut safe = format!("tightcov_b < {}", int.bits);
+    if op == BinaryOp::Shl && int.signed && !wraps {
+        safe +=
+            &format!(" && tightcov_a >= 0 && tightcov_a <= {} >> tightcov_b", literal::integer(int.max() as i128, int));
+    }
+    let operands = format!("{name} tightcov_a = {lhs}; unsigned long long tightcov_b = {rhs}");
+    format!("({{ {operands}; TIGHTCOV_NEED({safe}); tightcov_a {} tightcov_b; }})", op.spelling())
 }

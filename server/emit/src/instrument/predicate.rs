@@ -73,7 +73,7 @@ impl Printer<'_> {
     }
 
     fn term(&self, term: &Term) -> String {
-        let ty = if term.ty.is_pointer() { "const volatile void *" } else { arithmetic_name(&term.ty) };
+        let ty = if term.ty.is_pointer() { "tightcov_pointer" } else { arithmetic_name(&term.ty) };
         match &term.kind {
             TermKind::Number(number) => match term.ty.as_int() {
                 Some(int) if ty == "int" && (0..=int.max() as i128).contains(number) => number.to_string(),

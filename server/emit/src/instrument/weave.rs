@@ -3,7 +3,7 @@
 //! What a probe recalls is kept in variables at the top of the body, so `x > 0` becomes `(t = !!(x > 0), probes, t)`.
 //! The program still evaluates each expression exactly once.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 use tightcov_labels::{Anchor, Plan, Predicate};
@@ -20,7 +20,8 @@ struct Weaver<'a> {
     plan: Plan<'a>,
     printer: Printer<'a>,
     edits: &'a mut Edits,
-    declarations: BTreeSet<String>,
+    /// The variables of each type.
+    declarations: BTreeMap<&'static str, BTreeSet<String>>,
     seen: FxHashSet<ExprId>,
 }
 
@@ -36,8 +37,11 @@ pub fn weave(unit: &Unit, annotated: &Annotated, first: usize, edits: &mut Edits
     weaver.children(body.into());
     let entry = as_statement(weaver.probes(Anchor::Before(body.into())));
     if !weaver.declarations.is_empty() || !entry.is_empty() {
-        let declarations: String =
-            weaver.declarations.iter().map(|declaration| format!("{declaration} = 0; ")).collect();
+        let declare = |(ty, names): (&&str, &BTreeSet<String>)| {
+            let names: Vec<String> = names.iter().map(|name| format!("{name} = 0")).collect();
+            format!("__attribute__((unused)) {ty} {}; ", names.join(", "))
+        };
+        let declarations: String = weaver.declarations.iter().map(declare).collect();
         weaver.wrap(tree[body].span, (format!("{{ {declarations}{entry}"), " }".to_owned()));
     }
 }
@@ -156,7 +160,7 @@ impl Weaver<'_> {
         } else if self.tree.int_constant(expr) == Some(0) {
             (format!("({truth}{probes}(void *)("), "))".to_owned())
         } else {
-            let close = format!("); {value} = (const volatile void *)tightcov_p; {truth}{probes}tightcov_p; }})");
+            let close = format!("); {value} = (tightcov_pointer)tightcov_p; {truth}{probes}tightcov_p; }})");
             ("__extension__({ __auto_type tightcov_p = (".to_owned(), close)
         }
     }
@@ -215,8 +219,8 @@ impl Weaver<'_> {
         }
     }
 
-    fn declare(&mut self, ty: &str, name: String) -> String {
-        self.declarations.insert(format!("{ty} {name} __attribute__((unused))"));
+    fn declare(&mut self, ty: &'static str, name: String) -> String {
+        self.declarations.entry(ty).or_default().insert(name.clone());
         name
     }
 
@@ -224,7 +228,7 @@ impl Weaver<'_> {
         let int_bits = self.unit.target().int_type(IntKind::Int).bits;
         let is_narrow = |place| bit_field_width(self.tree, place).is_some_and(|width| width < int_bits);
         let ty = match self.tree[expr].kind {
-            _ if self.tree[expr].ty.is_pointer() => "const volatile void *",
+            _ if self.tree[expr].ty.is_pointer() => "tightcov_pointer",
             // It must still be promoted to `int`.
             ExprKind::Load(place) if is_narrow(place) => "int",
             _ => arithmetic_name(&self.tree[expr].ty),

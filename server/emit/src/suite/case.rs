@@ -217,7 +217,9 @@ fn result_check(scene: &Scene) -> Option<Check> {
     }
     let is_named = |object: u32| {
         let prop = &scene.props[object as usize];
-        !prop.object.on_heap && !matches!(prop.object.origin, Origin::Global(global) if !scene.can_name(global))
+        !prop.object.on_heap
+            && !scene.is_stream(prop)
+            && !matches!(prop.object.origin, Origin::Global(global) if !scene.can_name(global))
     };
     match *content {
         Content::Pointer(Pointer::Into { object, .. }) if !is_named(object) => None,
@@ -229,7 +231,7 @@ fn result_check(scene: &Scene) -> Option<Check> {
 fn output_checks(scene: &Scene, object: usize) -> Vec<Check> {
     let prop = &scene.props[object];
     let is_visible = match prop.object.origin {
-        Origin::Pointee => !prop.object.on_heap && prop.uses > 0,
+        Origin::Pointee => !prop.object.on_heap && !scene.is_stream(prop) && prop.uses > 0,
         Origin::Global(global) => scene.can_name(global),
         _ => false,
     };

@@ -22,20 +22,6 @@ pub const ALLOCATORS: &[(&str, &str, &str, &str)] = &[
     ("strndup", "char", "const char *text_, __SIZE_TYPE__ size_", "text_, size_"),
 ];
 
-/// Calls that are directives to us and ordinary calls to a compiler.
-const DIRECTIVE_CALLS: &[&str] = &[
-    "pc_label",
-    "pathcrawler_label",
-    "cov_label",
-    "sc_label",
-    "__CPROVER_cover",
-    "pathcrawler_assume",
-    "sc_assume",
-    "__CPROVER_assume",
-    "__VERIFIER_assume",
-    "klee_assume",
-];
-
 /// What tests use of the C library, each with what stands for it if the source did not include its header.
 const BASICS: &[(&str, &str)] = &[
     ("NULL", "((void *)0)"),
@@ -188,7 +174,7 @@ impl<'a> Environment<'a> {
     }
 
     fn directive_calls(&self) -> impl Iterator<Item = &'static str> {
-        DIRECTIVE_CALLS.iter().copied().filter(|name| self.vocabulary.count(name) > 0)
+        self.vocabulary.directive_calls.iter().copied()
     }
 
     fn basics(&self) -> String {
@@ -205,7 +191,7 @@ impl<'a> Environment<'a> {
                 let name = symbol.name.as_str();
                 let is_ours = self.stubs.contains_key(name)
                     || self.variables.contains_key(name)
-                    || DIRECTIVE_CALLS.contains(&name);
+                    || self.vocabulary.directive_calls.contains(name);
                 let is_missing = self.symbol(name).is_some_and(|known| !known.is_defined) && self.is_referred_to(name);
                 if symbol.is_inline_only {
                     text += &format!("extern __typeof__({name}) {name};\n");

@@ -13,6 +13,9 @@ use super::path_of;
 use crate::input::Scene;
 use crate::vocabulary::Vocabulary;
 
+/// The C library's state that one test does not leave to the next.
+const HARMLESS_STATE: &[&str] = &["errno", "stdin", "stdout", "stderr", "streams"];
+
 #[derive(Default)]
 pub struct Needs {
     /// Each file that must be linked, with a symbol that shows whether it is.
@@ -59,7 +62,9 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
         needs.links.entry(path_of(&function.unit).to_owned()).or_insert(function.symbol.name);
     }
     for (index, (origin, global)) in origins.globals.iter().zip(&program.globals).enumerate() {
-        let is_reset = scene.can_name(GlobalId::new(index)) && !program.from_main || global.name.contains("errno");
+        let is_reset = scene.can_name(GlobalId::new(index)) && !program.from_main
+            || matches!(origin.kind, GlobalKind::Library)
+                && HARMLESS_STATE.iter().any(|name| global.name.contains(name));
         needs.own_process |= global.storage != Storage::Constant && !is_reset;
         if let GlobalKind::Variable(symbol) = &origin.kind
             && symbol.is_defined
@@ -77,7 +82,7 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
 fn obstacle(scene: &Scene, origin: Origin, is_initial: bool) -> Option<String> {
     let is_system =
         |global| matches!(&scene.lowered.origins.global(global).kind, GlobalKind::Variable(it) if it.is_system);
-    let is_library = |global| scene.lowered.program.global(global).storage == Storage::Library;
+    let is_library = |global| matches!(scene.lowered.origins.global(global).kind, GlobalKind::Library);
     match origin {
         Origin::Global(global) if is_initial || is_system(global) || is_library(global) => None,
         Origin::Global(global) | Origin::StubGlobal { global, .. } if !scene.can_name(global) => {

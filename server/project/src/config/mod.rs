@@ -105,21 +105,25 @@ impl Reader {
             Some(folder) => (None, self.stated_database(&resolve(base, folder), &mut lookup)),
             None => ancestors().find_map(|folder| Some((folder, self.database_of(folder, &mut lookup)?))).unzip(),
         };
+        // The compiler wrapper must read the source just as its command does.
+        let is_exact = command.is_some();
         let command = command.or_else(|| database.as_ref()?.1.command(path));
         let mut flags = Flags::default();
         if let Some(command) = command {
             flags.add(&command.directory, &command.flags);
         }
-        flags.add(own_folder.unwrap_or(base), &own.flags);
+        if !is_exact {
+            flags.add(own_folder.unwrap_or(base), &own.flags);
+        }
         flags.add(base, &user.settings.flags);
 
         let marked = own_folder.or(database_folder).or_else(|| ancestors().find(|folder| folder.join(".git").exists()));
         let root = marked.or(opened.map(PathBuf::as_path)).unwrap_or_else(|| loose_root(path)).to_owned();
         let untrusted: Vec<_> = user.folders.iter().chain([&root]).cloned().collect();
         let wish = Wish {
-            compiler: settings.compiler.as_deref().or_else(|| command?.compiler.as_deref()),
-            is_trusted: user.settings.compiler.is_some(),
-            target: settings.target.as_deref(),
+            compiler: settings.compiler.as_deref().filter(|_| !is_exact).or_else(|| command?.compiler.as_deref()),
+            is_trusted: is_exact || user.settings.compiler.is_some(),
+            target: settings.target.as_deref().filter(|_| !is_exact),
             flags: &flags,
             untrusted: &untrusted,
         };

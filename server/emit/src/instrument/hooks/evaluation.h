@@ -1,3 +1,5 @@
+typedef const volatile void *tightcov_pointer;
+
 /* A label only observes: inside TIGHTCOV_DEFINED, what would be undefined makes the predicate false instead. */
 #define TIGHTCOV_DEFINED(p) __extension__({ int tightcov_ok = 0; do tightcov_ok = !!(p); while (0); tightcov_ok; })
 #define TIGHTCOV_NEED(safe) if (!(safe)) break

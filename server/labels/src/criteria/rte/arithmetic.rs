@@ -35,13 +35,24 @@ pub fn annotate(subject: &Subject, expr: ExprId, drafts: &mut Drafts) {
     if matches!(op, BinaryOp::Div | BinaryOp::Rem) && may_be(&rhs, 0) {
         fails(DIVISION, format!("{} == 0", rhs_text()), rhs.compare_with(BinaryOp::Eq, 0));
     }
-    let bits = i128::from(int.bits);
-    if op.is_shift() && !matches!(rhs.kind, TermKind::Number(count) if (0..bits).contains(&count)) {
-        let outside = vec![rhs.compare_with(BinaryOp::Lt, 0), rhs.compare_with(BinaryOp::Ge, bits)];
-        fails(SHIFT, format!("{0} < 0 || {0} >= {bits}", rhs_text()), Predicate::Any(outside));
+    let wraps = subject.unit.target().wrapv;
+    if op.is_shift() {
+        let (bits, mut texts, mut faults) = (i128::from(int.bits), Vec::new(), Vec::new());
+        if !matches!(rhs.kind, TermKind::Number(count) if (0..bits).contains(&count)) {
+            texts.push(format!("{0} < 0 || {0} >= {bits}", rhs_text()));
+            faults.extend([rhs.compare_with(BinaryOp::Lt, 0), rhs.compare_with(BinaryOp::Ge, bits)]);
+        }
+        if op == BinaryOp::Shl && int.signed && !wraps {
+            let greatest = Term::number(int.max() as i128, &lhs.ty).apply(BinaryOp::Shr, rhs.clone());
+            texts.push(format!("{} overflows", subject.text(expr)));
+            faults.extend([lhs.compare_with(BinaryOp::Lt, 0), lhs.compare(BinaryOp::Gt, &greatest)]);
+        }
+        if !faults.is_empty() {
+            fails(SHIFT, texts.join(" || "), Predicate::Any(faults));
+        }
     }
     if int.signed
-        && let Some(overflows) = overflow(op, lhs, rhs, int, subject.unit.target().wrapv)
+        && let Some(overflows) = overflow(op, lhs, rhs, int, wraps)
     {
         fails(OVERFLOW, format!("{} overflows", subject.text(expr)), overflows);
     }
