@@ -13,6 +13,7 @@ pub fn site_of(fact: &Fact) -> SiteId {
     | Fact::Switch { site }
     | Fact::NoFault { site, .. }
     | Fact::Assumption { site }
+    | Fact::NoReturn { site }
     | Fact::Invariant { site }) = fact;
     *site
 }
@@ -63,6 +64,7 @@ impl Speaker<'_> {
             Fact::NoFault { fault, .. } => {
                 no_fault(fault, &code, expr.and_then(|(tree, expr)| pointer_in(unit, tree, expr)))
             }
+            Fact::NoReturn { .. } => format!("{code} does not return"),
             Fact::Assumption { .. } => "excluded by the assumption".to_owned(),
             Fact::Invariant { .. } => {
                 let head = tree.and_then(|tree| head_of(tree, site.node)).unwrap_or(site.span.first_token());
