@@ -22,6 +22,8 @@ const NOT_SEARCHED: &str = "not searched; `tightcov check` does that";
 pub struct Batch {
     /// Files and folders, as the user wrote them.
     pub paths: Vec<PathBuf>,
+    /// Of the files in folders, only these. They are absolute and sorted.
+    pub among: Option<Vec<PathBuf>>,
     /// All, if empty.
     pub functions: Vec<String>,
     pub shard: Option<Shard>,
@@ -96,7 +98,8 @@ impl Batch {
             }
             let folder = absolute(path);
             let configuration = workspace.configuration(&folder.join("*.c"), None, &workspace.view());
-            for file in Listing::of(&folder, &configuration, usize::MAX).files {
+            let is_wanted = |file: &PathBuf| self.among.as_ref().is_none_or(|among| among.binary_search(file).is_ok());
+            for file in Listing::of(&folder, &configuration, usize::MAX).files.into_iter().filter(is_wanted) {
                 let path = path.join(file.strip_prefix(&folder).unwrap_or(&file));
                 inputs.push(Input { path: path.strip_prefix(".").unwrap_or(&path).to_owned(), is_named: false });
             }

@@ -47,9 +47,9 @@ impl Findings {
         !matches!(self.state, State::Running)
     }
 
-    /// The worker died or hung, so another search may well do better.
+    /// Something outside ended the search, so another may well do better.
     pub fn was_interrupted(&self) -> bool {
-        matches!(self.state, State::Failed(_))
+        matches!(&self.state, State::Failed(failure) if failure.is_external())
     }
 
     /// One for each member of the subject, in the words of `snapshot`, where the function must have this fingerprint.

@@ -362,6 +362,15 @@ impl Report {
         Totals::of(self.functions().flat_map(|function| &function.labels))
     }
 
+    /// Makes this a report on the user's tests, in which a label without a score is one that they miss.
+    pub fn count_as_scored(&mut self) {
+        self.scored = true;
+        let functions = self.files.iter_mut().flat_map(|file| &mut file.functions);
+        for label in functions.flat_map(|function| &mut function.labels) {
+            label.tested.get_or_insert(false);
+        }
+    }
+
     /// The test that covers a label of `function`.
     pub fn test_of<'a>(&'a self, function: &'a FunctionReport, label: &LabelReport) -> Option<&'a TestReport> {
         let holder = match &function.entry {

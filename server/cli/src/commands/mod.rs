@@ -5,6 +5,7 @@ mod check;
 mod doctor;
 mod instrument;
 mod merge;
+mod score;
 mod tests;
 
 use std::process::ExitCode;
@@ -51,6 +52,9 @@ enum Command {
     /// Run a compiler so that what it builds records the labels that it hits
     #[command(after_help = cc::EXAMPLES)]
     Cc(cc::Arguments),
+    /// Report what the runs of such builds hit, with an input or a proof for the rest
+    #[command(after_help = score::EXAMPLES)]
+    Score(score::Arguments),
     /// Join the JSON reports of shards
     #[command(after_help = merge::EXAMPLES)]
     Merge(merge::Arguments),
@@ -80,6 +84,7 @@ impl Cli {
             Command::Instrument(arguments) => arguments.run(),
             Command::Tests(arguments) => arguments.run(),
             Command::Cc(arguments) => arguments.run(),
+            Command::Score(arguments) => arguments.run(),
             Command::Merge(arguments) => arguments.run(),
             Command::Doctor(arguments) => arguments.run(),
             Command::Lsp { .. } => Ok(tightcov_lsp::run()),

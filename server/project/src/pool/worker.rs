@@ -5,7 +5,7 @@ use std::process::Stdio;
 use std::time::Duration;
 use std::{env, fs, io};
 
-use serde::{Deserialize, Serialize};
+use rustix::process::Signal;
 use tightcov_engine::Analysis;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
@@ -22,7 +22,7 @@ const GRACE: Duration = Duration::from_secs(4);
 const IDLE_BYTES: u64 = 64 << 20;
 
 /// Why a search has no final answer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Failure {
     NotStarted(String),
     Overran,
@@ -32,6 +32,17 @@ pub enum Failure {
     /// With the signal, if one ended it.
     Died(Option<i32>),
     Panicked(String),
+}
+
+impl Failure {
+    /// Whether it came from outside, rather than from the search itself.
+    pub fn is_external(&self) -> bool {
+        match self {
+            Self::NotStarted(_) | Self::Died(None) => true,
+            Self::Died(Some(signal)) => [Signal::KILL, Signal::TERM].map(Signal::as_raw).contains(signal),
+            Self::Overran | Self::OutOfMemory { .. } | Self::Panicked(_) => false,
+        }
+    }
 }
 
 /// Dropping it kills the process.
