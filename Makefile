@@ -17,7 +17,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
-.PHONY: lint-editors test-editors soak bench-editor
+.PHONY: fuzz lint-editors test-editors soak bench-editor
 .PHONY: bench-paper bench-corpus dist install
 
 build: ## Build target/release/tightcov
@@ -70,6 +70,9 @@ soak: ## Make 10,000 edits while workers are killed at random
 
 bench-editor: build ## Replay edits against the server and clangd (ARGS="edits busy idle sqlite" selects parts)
 	cargo run --locked --release -p tightcov --example editor-bench -- $(RELEASE) $(ARGS)
+fuzz: ## Fuzz the preprocessor, the front end and the message reader (FUZZ_SECONDS=900 each; FUZZ=front_end for one)
+	@scripts/apt.sh g++
+	scripts/fuzz.sh $(or $(FUZZ_SECONDS),900) $(FUZZ)
 
 bench-paper: build ## Repeat the paper's experiment
 	python3 scripts/bench_paper.py $(RELEASE)
