@@ -70,6 +70,7 @@ soak: ## Make 10,000 edits while workers are killed at random
 
 bench-editor: build ## Replay edits against the server and clangd (ARGS="edits busy idle sqlite" selects parts)
 	cargo run --locked --release -p tightcov --example editor-bench -- $(RELEASE) $(ARGS)
+
 fuzz: ## Fuzz the preprocessor, the front end and the message reader (FUZZ_SECONDS=900 each; FUZZ=front_end for one)
 	@scripts/apt.sh g++
 	scripts/fuzz.sh $(or $(FUZZ_SECONDS),900) $(FUZZ)

@@ -63,6 +63,7 @@ impl Parser<'_> {
             old_style_declarations.push(self.declaration()?);
         }
         let open = self.cursor.position;
+        self.check_guesses(open)?;
         match self.block().and_then(|body| self.check_function_end().map(|()| body)) {
             Ok(body) => {
                 Ok(Function { specifiers, declarator, old_style_declarations, body, span: self.span_from(start) })

@@ -12,7 +12,7 @@ use super::tree::Grammar;
 use super::{Note, Parsed, Parser, Scopes};
 use crate::ast::{DirectiveKind, ExprKind, ItemKind};
 use crate::lexer::{Lexicon, tokenize};
-use crate::preprocess::Output;
+use crate::preprocess::{Guesses, Output};
 use crate::symbol::mix;
 use crate::token::flag;
 use crate::{DiagnosticKind, FileId, Item, ItemId, Options, Span, Symbol, Token, TokenKind, sym};
@@ -72,6 +72,7 @@ impl<'a> Parser<'a> {
             grammar: Grammar::new(),
             cursor: Cursor { position: 0, class: sym::EMPTY, start: 0, end: 0 },
             scopes: Scopes::default(),
+            guesses: Guesses::new(&source.guesses),
             packing: packing(&source.tokens),
             item: ItemId(0),
             item_start: 0,
@@ -102,7 +103,7 @@ impl<'a> Parser<'a> {
     /// Whether the tokens from here are those of `item`. If so, moves past them.
     fn starts_with(&mut self, item: &Item) -> bool {
         let end = self.item_start + item.span.end as usize;
-        if end > self.tokens.len() || self.fingerprint(end) != item.fingerprint {
+        if end > self.tokens.len() || self.fingerprint(end) != item.fingerprint || self.check_guesses(end).is_err() {
             return false;
         }
         self.cursor = self.cursor_at(end);
@@ -149,7 +150,7 @@ impl<'a> Parser<'a> {
             (_, sym::STATIC_ASSERT) => self.static_assert().map(ItemKind::StaticAssert),
             (_, sym::ASM) => self.asm().map(ItemKind::Asm),
             _ if self.eat(sym::SEMICOLON) => Ok(ItemKind::Empty),
-            _ => self.external_declaration(head),
+            _ => self.external_declaration(head).and_then(|kind| self.check_guesses(self.cursor.end).map(|()| kind)),
         }
     }
 

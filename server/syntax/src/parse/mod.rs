@@ -27,7 +27,7 @@ pub(crate) use self::items::{Items, parse_items};
 use self::cursor::Cursor;
 use self::keywords::Keywords;
 use self::tree::Grammar;
-use crate::preprocess::Output;
+use crate::preprocess::{Guesses, Output};
 use crate::{DiagnosticKind, ItemId, Span, Standard, Symbol, Token, limits};
 
 /// Why an item cannot be read.
@@ -57,6 +57,7 @@ struct Parser<'a> {
     grammar: Grammar,
     cursor: Cursor,
     scopes: Scopes,
+    guesses: Guesses,
     /// Where each `#pragma pack` stands, and the limit from there on.
     packing: Vec<(usize, Option<u32>)>,
     /// The item being read, and its first token.
@@ -99,6 +100,13 @@ impl Parser<'_> {
         let result = read(self);
         self.scopes.restore(mark);
         result
+    }
+
+    /// Refuses the tokens of the item up to `end`, if they are what they are only for want of an include.
+    fn check_guesses(&self, end: usize) -> Parsed<()> {
+        let Some(guess) = self.guesses.within(self.item_start..end) else { return Ok(()) };
+        let cause = format!("an `#if` makes this depend on whether `{}` is defined", guess.name);
+        Err(self.fault_at(guess.tokens.start.max(self.item_start), self.with_missing_include(cause)))
     }
 
     /// With an include missing, an unknown word may be its macro or type, so old C's defaults must not apply.

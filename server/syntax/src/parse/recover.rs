@@ -22,7 +22,7 @@ impl Parser<'_> {
     pub(super) fn check_function_end(&mut self) -> Parsed<()> {
         match self.stray_brace(self.cursor) {
             Some(stray) => Err(self.fault_at(stray.position, "this `}` closes nothing: a `{` is missing above it")),
-            None => Ok(()),
+            None => self.check_guesses(self.cursor.end),
         }
     }
 

@@ -20,9 +20,11 @@ impl From<bool> for Value {
 impl Preprocessor<'_> {
     pub(super) fn condition(&mut self, line: Vec<Token>) -> Result<bool, String> {
         self.spent.invocation_tokens = 0;
-        let tokens = self.with_input(line, Self::condition_tokens)?;
+        self.in_condition = true;
+        let tokens = self.with_input(line, Self::condition_tokens);
+        self.in_condition = false;
         let mut evaluator = Evaluator {
-            tokens: &tokens,
+            tokens: &tokens?,
             depth: 0,
             char_is_signed: self.macros.get(Symbol::new("__CHAR_UNSIGNED__")).is_none(),
             has_true: self.options.standard >= Standard::C23,
@@ -43,6 +45,9 @@ impl Preprocessor<'_> {
             if token.kind == TokenKind::End {
                 return Ok(tokens);
             } else if !token.is(sym::DEFINED) {
+                if token.kind == TokenKind::Word {
+                    self.note_test(token);
+                }
                 tokens.push(token);
                 continue;
             }
@@ -51,6 +56,7 @@ impl Preprocessor<'_> {
             if name.kind != TokenKind::Word || first.is(sym::OPEN_PAREN) && !self.next_raw(true).is(sym::CLOSE_PAREN) {
                 return Err("`defined` needs a macro's name".to_owned());
             }
+            self.note_test(name);
             tokens.push(token.respelt(TokenKind::Number, if self.macros.get(name.text).is_some() { "1" } else { "0" }));
         }
     }

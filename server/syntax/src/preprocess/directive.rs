@@ -5,12 +5,15 @@ use std::sync::Arc;
 use super::macros::Macro;
 use super::{Event, Preprocessor};
 use crate::token::spell;
-use crate::{DiagnosticKind, Token, TokenKind};
+use crate::{DiagnosticKind, Symbol, Token, TokenKind};
 
 /// An `#if` whose `#endif` has not come yet, and one of whose branches is being read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Group {
     in_else: bool,
+    has_alternatives: bool,
+    /// The name whose absence chose the branch while an include is missing, and the index of the group's first token.
+    pub guess: Option<(Symbol, usize)>,
 }
 
 impl Preprocessor<'_> {
@@ -55,7 +58,11 @@ impl Preprocessor<'_> {
             return self.fail(DiagnosticKind::Syntax, at, "a macro's name must be an identifier");
         };
         match defines.then(|| Macro::parse(rest)).transpose() {
-            Ok(definition) => self.record(Event::Define(name.text, definition.map(Arc::new))),
+            Ok(definition) => {
+                let definition =
+                    definition.map(|new| Arc::new(Macro { guess: self.guess_behind(name.text, &new), ..new }));
+                self.record(Event::Define(name.text, definition));
+            }
             Err(cause) => self.fail(DiagnosticKind::Syntax, at, cause),
         }
     }
@@ -63,7 +70,7 @@ impl Preprocessor<'_> {
     fn open_group(&mut self, at: Token, word: &str, line: Vec<Token>) {
         let frame = self.frame();
         frame.guard.note_group(word, &line);
-        frame.groups.push(Group { in_else: false });
+        frame.groups.push(Group::default());
         self.note_conditional(at);
         if !self.holds(at, word, line) {
             self.skip_branches(true);
@@ -74,6 +81,7 @@ impl Preprocessor<'_> {
         let result = match (word, line.first()) {
             ("if" | "elif", _) => self.condition(line),
             (_, Some(name)) if name.kind == TokenKind::Word => {
+                self.note_test(*name);
                 Ok(self.macros.get(name.text).is_some() != word.ends_with("ndef"))
             }
             _ => Err(format!("`#{word}` needs a macro's name")),
@@ -100,15 +108,18 @@ impl Preprocessor<'_> {
     fn next_branch(&mut self, at: Token, word: &str) -> bool {
         self.note_conditional(at);
         let frame = self.frame();
-        let group = frame.groups.pop();
+        let group = frame.groups.pop().unwrap_or_default();
         if frame.groups.is_empty() {
             frame.guard.note_end_of_branch(word == "endif");
         }
         if word == "endif" {
+            if let Some((name, start)) = group.guess {
+                self.end_guess(name, start, group.has_alternatives);
+            }
             return false;
         }
-        frame.groups.push(Group { in_else: word == "else" });
-        if group.is_some_and(|group| group.in_else) {
+        frame.groups.push(Group { in_else: word == "else", has_alternatives: true, ..group });
+        if group.in_else {
             self.fail(DiagnosticKind::Syntax, at, &format!("`#{word}` comes after `#else`"));
         }
         true
@@ -154,8 +165,7 @@ impl Preprocessor<'_> {
         let next_line = self.file(at.file).line(at.end) + 1;
         self.output.line_uses += 1;
         if self.frames.len() == 1 {
-            self.takes_checkpoints = false;
-            self.previous = None;
+            self.stop_checkpoints();
         }
         let frame = self.frame();
         frame.line_shift = i64::from(number) - i64::from(next_line);

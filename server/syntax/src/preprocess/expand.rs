@@ -91,6 +91,7 @@ impl Preprocessor<'_> {
             if definition.parameters.is_some() && !self.sees_open_paren() {
                 return token;
             }
+            definition.guess.into_iter().for_each(|name| self.note_guessed_macro(name));
             layout = token.flags & flag::LAYOUT;
             let Expansion { tokens, space_after } = self.invoke(token, &definition);
             self.spend_tokens(token, tokens.len() + 1);

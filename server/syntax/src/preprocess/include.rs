@@ -52,8 +52,12 @@ pub(super) enum Guard {
 }
 
 impl Guard {
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Open(_))
+    }
+
     pub fn note_content(&mut self) {
-        if !matches!(self, Self::Open(_)) {
+        if !self.is_open() {
             *self = Self::Unguarded;
         }
     }

@@ -13,6 +13,8 @@ pub(super) struct Macro {
     pub variadic: bool,
     pub body: Vec<Part>,
     pub builtin: Option<Builtin>,
+    /// The name whose absence chose this definition, while an include is missing.
+    pub guess: Option<Symbol>,
 }
 
 /// One element of a macro's body, and the token that starts it.
@@ -42,7 +44,7 @@ impl Macro {
                 let close = rest.iter().position(|token| token.is(sym::CLOSE_PAREN)).ok_or(BAD_PARAMETERS)?;
                 let (names, variadic) = parameters(&rest[..close])?;
                 let body = parts(&rest[close + 1..], Some(&names), variadic)?;
-                Ok(Self { parameters: Some(names.len()), variadic, body, builtin: None })
+                Ok(Self { parameters: Some(names.len()), variadic, body, ..Self::default() })
             }
             _ => Ok(Self { body: parts(tokens, None, false)?, ..Self::default() }),
         }

@@ -7,6 +7,7 @@ mod builtin;
 mod condition;
 mod directive;
 mod expand;
+mod guess;
 mod include;
 mod macros;
 mod pragma;
@@ -20,6 +21,8 @@ use rustc_hash::FxHashMap;
 
 use self::directive::Group;
 use self::expand::Context;
+use self::guess::Guess;
+pub(crate) use self::guess::Guesses;
 use self::include::{Guard, SearchPath};
 use self::macros::{Macro, Macros};
 use self::resume::{Checkpoint, Previous};
@@ -42,6 +45,8 @@ pub(crate) struct Output {
     pub missing_includes: Vec<Symbol>,
     /// Each question to the file provider about a header, and its answer.
     pub reads: Vec<(Arc<Path>, Result<Text, ReadError>)>,
+    /// No checkpoint follows a guess.
+    pub guesses: Vec<Guess>,
     events: Vec<Event>,
     /// How often a line number has been used otherwise than as a token of its own.
     line_uses: usize,
@@ -114,6 +119,7 @@ struct Preprocessor<'a> {
     guards: FxHashMap<FileId, Symbol>,
     file_ids: FxHashMap<Arc<Path>, Result<FileId, ReadError>>,
     counter: u32,
+    in_condition: bool,
     spent: Spent,
     /// Why the invocation being expanded was given up. Until this is cleared, there is no more input.
     abandoned: Option<String>,
@@ -151,6 +157,7 @@ impl<'a> Preprocessor<'a> {
             guards: FxHashMap::default(),
             file_ids: FxHashMap::default(),
             counter: 0,
+            in_condition: false,
             spent: Spent::default(),
             abandoned: None,
             refusal: None,

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::directive::Group;
+use super::guess::Guess;
 use super::include::Guard;
 use super::{Event, Output, Preprocessor};
 use crate::files::normalize;
@@ -86,6 +87,7 @@ impl Output {
             reads: start(&self.reads, state.reads),
             events: start(&self.events, state.events),
             line_uses: text.line_uses,
+            guesses: Vec::new(),
             checkpoints: start(&self.checkpoints, index),
         }
     }
@@ -133,6 +135,11 @@ impl<'a> Preprocessor<'a> {
 
     pub(super) fn give_up_checkpoints(&mut self) {
         self.output.checkpoints.clear();
+        self.stop_checkpoints();
+    }
+
+    /// From here on, the state is more than a checkpoint holds.
+    pub(super) fn stop_checkpoints(&mut self) {
         self.takes_checkpoints = false;
         self.previous = None;
     }
@@ -194,6 +201,7 @@ impl Previous<'_> {
         output.files.extend_from_slice(&old.files[self.state.files..]);
         output.reads.extend_from_slice(&old.reads[self.state.reads..]);
         output.missing_includes.extend_from_slice(&old.missing_includes[self.state.missing_includes..]);
+        output.guesses.extend(old.guesses.iter().map(|guess| shift.guess(guess)));
         output.line_uses += old.line_uses - there.text.line_uses;
         if with_checkpoints {
             output.checkpoints.extend(old.checkpoints[index..].iter().map(|point| shift.checkpoint(point)));
@@ -223,6 +231,11 @@ impl Shift<'_> {
     fn token(&self, token: Token) -> Token {
         let FileRange { start, end, .. } = self.range(token.spelling_range());
         Token { start, end, site: self.site(token.site), ..token }
+    }
+
+    fn guess(&self, guess: &Guess) -> Guess {
+        let moved = |index| index - self.from.text.tokens + self.to.text.tokens;
+        Guess { tokens: moved(guess.tokens.start)..moved(guess.tokens.end), ..*guess }
     }
 
     fn event(&self, event: &Event) -> Event {

@@ -86,6 +86,32 @@ int declared(u8);
     assert_eq!(outline(&unit), expected);
 }
 
+#[test]
+fn a_conditional_that_a_missing_header_may_decide_is_never_guessed() {
+    const CODE: &str = "#ifndef SIZE\n#define SIZE 8\n#endif
+#ifndef MIN\n#define MIN(a, b) a\n#endif
+#if WIDE\ntypedef long word;\n#else\ntypedef char word;\n#endif
+int sized(void) { return SIZE; }
+int inside(void) {\n#ifdef FAST\n  return 1;\n#endif\n}
+int derived(void) {\n#if SIZE > 4\n  return 1;\n#endif\n}
+#ifndef NO_EXTRAS
+int extra(void) {\n#ifdef __cplusplus\n#endif\n  return MIN(1, 2);\n}
+#endif
+";
+    assert_eq!(outline(&parse(CODE)), ["word", "sized", "inside", "derived", "extra"]);
+    let guessed = |item: &str, name: &str| {
+        format!("{item}: an `#if` makes this depend on whether `{name}` is defined (the include `config.h` is missing)")
+    };
+    let expected = [
+        guessed("[word]", "WIDE"),
+        guessed("sized[sized]", "SIZE"),
+        guessed("inside[inside]", "FAST"),
+        guessed("derived[derived]", "SIZE"),
+        "extra".to_owned(),
+    ];
+    assert_eq!(outline(&parse(&format!("#include \"config.h\"\n{CODE}")))[1..], expected);
+}
+
 /// Types functions of real code in again, a character at a time, and watches every other item.
 #[test]
 fn typing_a_function_never_changes_the_other_items() {

@@ -93,6 +93,7 @@ fn any_run_of_edits_ends_as_a_fresh_parse_does() {
         "\n#undef TWICE\n",
         "\n#if 0\n",
         "\n#else\n",
+        "\n#ifndef X\n",
         "\n#endif\n",
         "\n#include \"a.h\"\n",
         "\n#include \"b.h\"\n",
