@@ -31,6 +31,7 @@ test: lint test-rust test-current-z3 test-editors ## Run the linters and every t
 
 tools:
 	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium procps bsdutils binutils
+	@scripts/apt.sh csmith libcsmith-dev gcc-multilib gcc-avr
 
 lint: tools ## Check formatting and run the linters
 	cargo fmt --all --check
@@ -74,6 +75,13 @@ bench-editor: build ## Replay edits against the server and clangd (ARGS="edits b
 fuzz: ## Fuzz the preprocessor, the front end and the message reader (FUZZ_SECONDS=900 each; FUZZ=front_end for one)
 	@scripts/apt.sh g++
 	scripts/fuzz.sh $(or $(FUZZ_SECONDS),900) $(FUZZ)
+
+.PHONY: test-csmith test-programs
+test-csmith: tools ## Compare the interpreter with GCC on 300 random programs
+	CSMITH_PROGRAMS=300 cargo test --locked --release -p tightcov-lower --test conformance csmith -- --nocapture
+
+test-programs: ## Compare the interpreter with GCC on C programs of your own (ARGS="suite/*.c")
+	cargo run --locked --release -p tightcov-lower --example compare -- $(ARGS)
 
 bench-paper: build ## Repeat the paper's experiment
 	python3 scripts/bench_paper.py $(RELEASE)

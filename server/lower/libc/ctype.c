@@ -1,4 +1,4 @@
-/* <ctype.h>, as functions and as the tables behind glibc's macros. */
+/* <ctype.h>, as functions and as the tables behind the macros of glibc and newlib. */
 #include "model.h"
 
 /* glibc's bits, which it keeps in big-endian order on every machine. */
@@ -34,6 +34,13 @@ EXACT const unsigned short **__ctype_b_loc(void) {
     static const unsigned short *const table = classes + 128;
     return (const unsigned short **)&table;
 }
+
+/* newlib's table starts at EOF. Its bits are upper, lower, digit, space, punctuation, control, hex letter, blank. */
+#define NEWLIB(first, last) [1 + (first) ... 1 + (last)]
+EXACT const char _ctype_[257] = {
+    NEWLIB(0, 127) = 32, NEWLIB('\t', '\r') = 32 | 8, NEWLIB(' ', ' ') = 8 | 128, NEWLIB('!', '~') = 16,
+    NEWLIB('0', '9') = 4, NEWLIB('A', 'Z') = 1, NEWLIB('A', 'F') = 1 | 64, NEWLIB('a', 'z') = 2, NEWLIB('a', 'f') = 2 | 64,
+};
 
 #define IN(c, first, last) ((unsigned)(c) - (first) <= (last) - (first))
 

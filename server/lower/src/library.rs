@@ -35,9 +35,12 @@ static INDEX: LazyLock<FxHashMap<&str, (usize, Fidelity)>> = LazyLock::new(|| {
     lines.filter_map(|(file, line)| defined_by(line).map(|(name, fidelity)| (name, (file, fidelity)))).collect()
 });
 
-static UNITS: LazyLock<Mutex<FxHashMap<(Target, usize), Arc<Unit>>>> = LazyLock::new(Mutex::default);
+/// By target and file.
+type Units = FxHashMap<(Target, usize), Arc<Unit>>;
 
-/// A public definition starts a line with its fidelity, and its name stands before the first `(` or `=`.
+static UNITS: LazyLock<Mutex<Units>> = LazyLock::new(Mutex::default);
+
+/// A public definition starts a line with its fidelity, and its name stands before the first `(`, `[` or `=`.
 fn defined_by(line: &str) -> Option<(&str, Fidelity)> {
     let (marker, rest) = line.split_once(' ')?;
     let fidelity = match marker {
@@ -46,7 +49,7 @@ fn defined_by(line: &str) -> Option<(&str, Fidelity)> {
         "WRITER" => Fidelity::SketchOfWriter,
         _ => return None,
     };
-    Some((rest.split(['(', '=']).next()?.trim_end().rsplit([' ', '*']).next()?, fidelity))
+    Some((rest.split(['(', '[', '=']).next()?.trim_end().rsplit([' ', '*']).next()?, fidelity))
 }
 
 /// A function or variable of the library.

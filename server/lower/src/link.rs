@@ -200,7 +200,7 @@ impl<'r> Linker<'r> {
         let symbol = unit.symbol(name)?.clone();
         let agrees = match (declared.ty.as_function(), symbol.ty.as_function()) {
             (Some(declared), Some(model)) => is_called_alike(declared, model),
-            (None, None) => declared.ty.size() == symbol.ty.size(),
+            (None, None) => declared.ty.size().is_none_or(|size| Some(size) == symbol.ty.size()),
             _ => false,
         };
         agrees.then_some(Resolved { unit, symbol, fidelity: Some(fidelity) })
@@ -209,7 +209,9 @@ impl<'r> Linker<'r> {
     fn body(&mut self, id: FunctionId) -> Body {
         let FunctionOrigin { unit, symbol, is_library, .. } = self.origins.function(id).clone();
         let name = symbol.name;
-        let is_stub = !library::is_model(&unit) && self.resolver.is_stub(name);
+        // glibc's inline versions only forward to its internals. Compilers' intrinsics start with `_`.
+        let is_wrapper = is_library && symbol.is_inline_only && !name.as_str().starts_with('_');
+        let is_stub = is_wrapper || (!library::is_model(&unit) && self.resolver.is_stub(name));
         let function = match (!is_stub).then(|| unit.function(name)).flatten() {
             None => return Body::Stub { returns: !symbol.is_noreturn },
             Some(Err(problem)) => return Body::Unavailable { reason: format!("in `{name}`, {}", problem.message) },

@@ -31,8 +31,15 @@ pub struct Unit {
     definitions: Vec<Definition>,
     /// The index of each function's definition, and its body.
     bodies: FxHashMap<Name, (usize, Arc<Lazy<Function>>)>,
-    /// For each static variable, the indices of the items that spell its name and what they do to it.
-    mentions: OnceLock<FxHashMap<Name, (Vec<usize>, OnceLock<Usage>)>>,
+    /// For each static variable.
+    mentions: OnceLock<FxHashMap<Name, Mentions>>,
+}
+
+/// The indices of the items that spell a variable's name, and what they do to it.
+#[derive(Debug, Default)]
+struct Mentions {
+    items: Vec<usize>,
+    usage: OnceLock<Usage>,
 }
 
 /// A body or initialiser, typed on first use.
@@ -161,7 +168,7 @@ impl Unit {
         if is_header || self.file.facts.exposed.contains(&name) || !self.file.env.missing_includes.is_empty() {
             return Usage::ANY;
         }
-        let Some((items, usage)) = self.mentions().get(&name) else { return Usage::ANY };
+        let Some(Mentions { items, usage }) = self.mentions().get(&name) else { return Usage::ANY };
         *usage.get_or_init(|| {
             let mut usage = Usage::default();
             for index in items {
@@ -179,13 +186,15 @@ impl Unit {
         self.function_uses(function).map_or(Usage::ANY, |uses| uses.local(local))
     }
 
-    fn mentions(&self) -> &FxHashMap<Name, (Vec<usize>, OnceLock<Usage>)> {
+    fn mentions(&self) -> &FxHashMap<Name, Mentions> {
         self.mentions.get_or_init(|| {
             let statics = self.variables.keys().filter(|name| self.symbol(**name).is_some_and(|it| it.is_static));
-            let mut mentions: FxHashMap<_, (Vec<usize>, _)> = statics.map(|name| (*name, Default::default())).collect();
+            let mut mentions: FxHashMap<_, _> = statics.map(|name| (*name, Mentions::default())).collect();
             for (index, item) in self.syntax.items().iter().enumerate() {
                 for token in self.syntax.tokens_of(item.span).iter().filter(|it| it.kind == syntax::TokenKind::Word) {
-                    if let Some((items, _)) = mentions.get_mut(&token.text).filter(|it| it.0.last() != Some(&index)) {
+                    if let Some(Mentions { items, .. }) =
+                        mentions.get_mut(&token.text).filter(|it| it.items.last() != Some(&index))
+                    {
                         items.push(index);
                     }
                 }
@@ -247,8 +256,12 @@ fn definitions(syntax: &syntax::Unit) -> Vec<Definition> {
     definitions
 }
 
-/// The spellings of a function definition's tokens before its body.
+/// The spellings of a function definition's tokens before its body, which may be broken.
 fn head<'a>(syntax: &'a syntax::Unit, item: &Item) -> Option<impl Iterator<Item = Name> + 'a> {
-    let ItemKind::Function(function) = &*item.kind else { return None };
-    Some(syntax.tokens_of(Span { end: function.body.span.start, ..item.span }).iter().map(|token| token.text))
+    let end = match &*item.kind {
+        ItemKind::Function(function) => function.body.span.start,
+        ItemKind::Broken(broken) => broken.prototype.as_ref()?.span.end,
+        _ => return None,
+    };
+    Some(syntax.tokens_of(Span { end, ..item.span }).iter().map(|token| token.text))
 }

@@ -57,7 +57,8 @@ pub(crate) fn lower(
     labels: &[Label],
 ) -> Code {
     let variables = Variables::new(function);
-    let probes = Probes::new(linker, id, labels, &function.tree, &variables);
+    let mut probes = Probes::new(linker, id, labels, &function.tree, &variables);
+    probes.avoids_branches = crate::library::is_model(unit);
     let site = linker.add_site(Site { function: id, span: function.name_span, node: function.body.into() });
     let lowering = Lowering {
         linker,

@@ -188,7 +188,7 @@ impl Lowering<'_, '_> {
             !matches!(self.tree[array].kind, ExprKind::Member { .. } | ExprKind::Index { .. } | ExprKind::Deref(_));
         let Some(length) = self.tree[array].ty.array_length().filter(|_| !is_whole) else { return };
         let is_last = self.ends_record(array);
-        if is_last && length <= 1 {
+        if length <= u64::from(is_last) {
             return;
         }
         let bits =

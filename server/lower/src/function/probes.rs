@@ -29,7 +29,7 @@ pub(super) struct Probes<'a> {
     /// The truth of the expression whose `After` probes are being lowered. Most need nothing else.
     latest: Option<(ExprId, Operand)>,
     is_inside: bool,
-    /// `&&` and `||` may be computed without a branch, so that they add no paths.
+    /// `&&`, `||` and `?:` may be computed without a branch, so that they add no paths.
     pub avoids_branches: bool,
 }
 

@@ -1,11 +1,11 @@
 //! Statements and directives.
 
-use tightcov_ir::{self as ir, BinaryOp, BlockId, Conversion, Intrinsic, Op, Terminator, Ty};
+use tightcov_ir::{self as ir, BinaryOp, BlockId, Conversion, Fault, Intrinsic, Op, Terminator, Ty};
 use tightcov_labels::Anchor;
 use tightcov_sema::{Asm, Case, Directive, ExprId, ExprKind, LogicalOp, StmtId, StmtKind};
 
 use super::Lowering;
-use super::builder::{constant, number};
+use super::builder::{FALSE, constant, number};
 use crate::image::target_address;
 use crate::shapes::is_aggregate;
 
@@ -158,8 +158,7 @@ impl Lowering<'_, '_> {
         let default = self.code.block();
         self.code.end(Terminator::Switch { value, cases, default });
         self.code.enter(default);
-        // Real addresses of code are not ours, so an input could hold one.
-        self.code.end(Terminator::Unsupported("a jump to an address that no label of the function has".to_owned()));
+        self.code.end(Terminator::Fail(Fault::BadPointer));
     }
 
     fn return_statement(&mut self, stmt: StmtId, returned: Option<ExprId>) {
@@ -220,10 +219,17 @@ impl Lowering<'_, '_> {
         self.at(stmt);
         let what = "inline assembly".to_owned();
         if !asm.targets.is_empty() {
-            self.code.end(Terminator::Unsupported(what));
-        } else if !asm.is_empty {
-            self.code
-                .push(Op::Unsupported { what, clobbers: outputs.iter().filter_map(|it| it.as_register()).collect() });
+            return self.code.end(Terminator::Unsupported(what));
         }
+        let op = Op::Unsupported { what, clobbers: outputs.iter().filter_map(|it| it.as_register()).collect() };
+        if !asm.is_inert {
+            return self.code.push(op);
+        }
+        // Runs go on, but a barrier is where a program expects an interrupt or a device to have changed memory.
+        let (interrupted, [detour, next]) = (self.code.approximate(FALSE), [(); 2].map(|()| self.code.block()));
+        self.code.branch(interrupted, detour, next);
+        self.code.enter(detour);
+        self.code.push(op);
+        self.code.enter(next);
     }
 }

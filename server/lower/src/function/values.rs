@@ -25,6 +25,7 @@ impl Lowering<'_, '_> {
             ExprKind::Convert { operand, .. } if self.tree[expr].ty.is_void() => self.discard(*operand),
             &ExprKind::Comma { lhs, rhs } => [lhs, rhs].into_iter().for_each(|part| self.discard(part)),
             ExprKind::Call { callee, arguments } => drop(self.call(expr, *callee, arguments, false)),
+            ExprKind::Step { op, target, computation, .. } => drop(self.step(expr, *op, *target, computation, false)),
             // `(void)unused` reads nothing, even if the variable has no value.
             ExprKind::Load(place) if matches!(self.tree[*place].kind, ExprKind::Local(_)) => {}
             &ExprKind::Conditional { condition, then: Some(then), otherwise } => {
@@ -91,12 +92,10 @@ impl Lowering<'_, '_> {
             &ExprKind::Assign { target, value } => self.assign(target, value),
             ExprKind::CompoundAssign { op, target, value, computation } => {
                 let right = (self.value(*value), &self.tree[*value].ty);
-                self.update(expr, *op, *target, computation, right).1
+                self.update(expr, *op, *target, computation, right, false)
             }
             ExprKind::Step { op, target, is_postfix, computation } => {
-                let step = if computation.is_pointer() { self.target().int() } else { computation.clone() };
-                let (old, new) = self.update(expr, *op, *target, computation, (self.literal(1, &step), &step));
-                if *is_postfix { old } else { new }
+                self.step(expr, *op, *target, computation, *is_postfix)
             }
             ExprKind::Call { callee, arguments } => self.call(expr, *callee, arguments, true),
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
@@ -145,7 +144,12 @@ impl Lowering<'_, '_> {
         self.store(&place, value)
     }
 
-    /// `target op= right`. Gives the old value and the new.
+    fn step(&mut self, expr: ExprId, op: BinaryOp, target: ExprId, computation: &Type, gives_old: bool) -> Operand {
+        let ty = if computation.is_pointer() { self.target().int() } else { computation.clone() };
+        self.update(expr, op, target, computation, (self.literal(1, &ty), &ty), gives_old)
+    }
+
+    /// `target op= right`.
     fn update(
         &mut self,
         expr: ExprId,
@@ -153,11 +157,12 @@ impl Lowering<'_, '_> {
         target: ExprId,
         computation: &Type,
         right: (Operand, &Type),
-    ) -> (Operand, Operand) {
+        gives_old: bool,
+    ) -> Operand {
         let (place, ty) = (self.place(target), &self.tree[target].ty);
         self.at(target);
         let mut old = self.load(&place);
-        if place.as_register().is_some() && matches!(self.tree[expr].kind, ExprKind::Step { is_postfix: true, .. }) {
+        if gives_old && place.as_register().is_some() {
             old = self.code.define(value_type(ty), |to| Op::Move { to, value: old });
         }
         let left = self.convert(old, ty, computation);
@@ -167,7 +172,8 @@ impl Lowering<'_, '_> {
         let result = self.arithmetic(op, (left, computation), right);
         let new = self.convert(result, computation, ty);
         self.at(target);
-        (old, self.store(&place, new))
+        let stored = self.store(&place, new);
+        if gives_old { old } else { stored }
     }
 
     /// Lowers `arm` once for each truth of the condition.
@@ -183,6 +189,11 @@ impl Lowering<'_, '_> {
     }
 
     fn conditional(&mut self, condition: ExprId, then: Option<ExprId>, otherwise: ExprId, ty: &Type) -> Operand {
+        let may_select = self.probes.avoids_branches && ty.is_arithmetic();
+        if let Some(then) = then.filter(|then| may_select && self.is_harmless(*then) && self.is_harmless(otherwise)) {
+            let (truth, then, otherwise) = (self.truth(condition), self.value(then), self.value(otherwise));
+            return self.code.select(truth, then, otherwise);
+        }
         let result = self.code.register(value_type(ty));
         if let Some(then) = then {
             self.either(condition, |this, truth| {

@@ -1,5 +1,6 @@
 //! Where each local lives, and which are sure to have a value.
 
+use rustc_hash::FxHashMap;
 use tightcov_ir::{Operand, Reg, SlotId, Ty};
 use tightcov_sema::{Directive, ExprId, ExprKind, Function, LocalId, Node, StmtKind, Storage, Tree};
 
@@ -31,7 +32,7 @@ impl Variables {
             tree.locals().map(|(_, it)| it.is_address_taken || is_aggregate(&it.ty)).collect();
         let mut is_initialized: Vec<bool> = tree.locals().map(|(_, it)| it.storage != Storage::Automatic).collect();
         // A jump can skip only an initialiser that comes before its target.
-        let mut declared = Vec::new();
+        let (mut declared, mut switch_starts) = (Vec::new(), FxHashMap::default());
         for node in tree.walk(function.body) {
             let Node::Stmt(stmt) = node else { continue };
             match &tree[stmt].kind {
@@ -39,7 +40,13 @@ impl Variables {
                     is_initialized[local.index()] = true;
                     declared.push(*local);
                 }
-                StmtKind::Target(_) => declared.drain(..).for_each(|local| is_initialized[local.index()] = false),
+                StmtKind::Switch { cases, .. } => {
+                    switch_starts.extend(cases.iter().map(|case| (*case, declared.len())))
+                }
+                StmtKind::Target(_) | StmtKind::Case(_) => {
+                    let skipped = switch_starts.get(&stmt).map_or(0, |start| *start);
+                    declared[skipped..].iter().for_each(|local: &LocalId| is_initialized[local.index()] = false);
+                }
                 // A probe's writes are undone only if they go to memory.
                 StmtKind::Directive(Directive::Label { .. } | Directive::Partition(_)) => {
                     assigned_locals(tree, node).for_each(|local| in_memory[local.index()] = true);
@@ -120,8 +127,8 @@ impl Lowering<'_, '_> {
             let id = self.linker.static_local(self.unit, &Owner::Function(self.function.clone()), local);
             return self.global_place(id, ty);
         }
-        // Nothing outside the program can change an automatic variable.
-        let ty = &ty.unqualified();
+        // Nothing outside the program can change an automatic variable without its address.
+        let ty = &if self.tree[local].is_address_taken { ty.clone() } else { ty.unqualified() };
         match self.home(local) {
             Home::Register(register) => Place::register(register, ty),
             Home::Slot(slot) => self.place_at(Operand::Slot(slot), ty),

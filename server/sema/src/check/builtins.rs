@@ -42,6 +42,9 @@ impl Checker<'_> {
                 self.builtin(Builtin::Expect, vec![pointer], ty, span)
             }
             ("prefetch", [pointer, ..]) => self.value(pointer).map(|pointer| self.discard(pointer, span))?,
+            ("return_address" | "frame_address", [_]) => {
+                self.unsupported(format!("`__builtin_{name}`"), self.pointer_to(self.void()), span)
+            }
             ("constant_p", [value]) => {
                 let value = self.value(value)?;
                 match self.tree.constant(value) {

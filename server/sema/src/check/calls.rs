@@ -103,7 +103,7 @@ impl Checker<'_> {
         };
         let (wanted, given) = (signature.parameters.len(), arguments.len());
         if signature.has_prototype && (given < wanted || (given > wanted && !signature.is_variadic)) {
-            return problem(span, format!("the function takes {wanted} arguments, but the call has {given}"));
+            return problem(span, format!("the call has the wrong number of arguments: {given} for {wanted}"));
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
             let argument_span = self.tree[*argument].span;

@@ -317,7 +317,9 @@ fn is_string(expr: &ast::Expr) -> bool {
 
 fn descend(cursor: &mut Vec<Level>, span: Span) -> Checked<()> {
     let inner = cursor.last().and_then(Level::current).as_ref().and_then(Level::enter);
-    inner.map_or_else(|| problem(span, "a designator goes into a scalar"), |inner| Ok(cursor.push(inner)))
+    let Some(inner) = inner else { return problem(span, "a designator goes into a scalar") };
+    cursor.push(inner);
+    Ok(())
 }
 
 /// Leaves the aggregates that are full, and gives the part at the cursor.

@@ -5,6 +5,10 @@ use tightcov_syntax::ast::{self, DirectiveKind, LabelKind};
 use super::{Checked, Checker, problem};
 use crate::{Asm, Case, Directive, ExprId, ExprKind, Problem, Span, StmtId, StmtKind};
 
+/// Those of x86, ARM and AVR that change no variable.
+const INERT_INSTRUCTIONS: &str =
+    "nop pause lfence mfence sfence dmb dsb isb cpsid cpsie sev wfe wfi yield cli sei sleep wdr";
+
 impl Checker<'_> {
     pub(super) fn block(&mut self, block: &ast::Block) -> Checked<StmtId> {
         let scope = self.body.last_local;
@@ -169,8 +173,10 @@ impl Checker<'_> {
             inputs.push(if is_in_memory { self.address_of(typed, value.span)? } else { self.read(typed)? });
         }
         let targets: Vec<_> = asm.labels.iter().map(|name| self.jump_target(*name)).collect();
-        let is_empty = outputs.is_empty() && targets.is_empty() && asm.template.to_text().trim().is_empty();
-        Ok(Asm { outputs, inputs, targets, is_empty })
+        let text = asm.template.to_text().to_lowercase();
+        let mut mnemonics = text.split(['\n', ';']).filter_map(|instruction| instruction.split_whitespace().next());
+        let is_inert = outputs.is_empty() && mnemonics.all(|it| INERT_INSTRUCTIONS.split(' ').any(|inert| inert == it));
+        Ok(Asm { outputs, inputs, targets, is_inert })
     }
 
     /// A directive that cannot be typed is reported and left out.

@@ -76,8 +76,8 @@ pub struct Asm {
     pub inputs: Vec<ExprId>,
     /// Where `asm goto` may jump.
     pub targets: Vec<TargetId>,
-    /// It has no instruction and no output: a compiler barrier.
-    pub is_empty: bool,
+    /// It changes nothing itself: a barrier, a pause, or a switch for interrupts.
+    pub is_inert: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
