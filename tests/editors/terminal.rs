@@ -51,7 +51,7 @@ impl Terminal {
         loop {
             let screen = self.screen();
             if present.iter().all(|text| screen.contains(text)) && !absent.iter().any(|text| screen.contains(text)) {
-                return println!("{}", screen.trim_end());
+                return;
             }
             assert!(started.elapsed() < PATIENCE, "wanted {present:?} without {absent:?} on:\n{screen}");
             std::thread::sleep(Duration::from_millis(100));

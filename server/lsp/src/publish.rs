@@ -7,6 +7,7 @@ use tower_lsp::lsp_types::notification::{Notification, PublishDiagnostics};
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest, Request};
 use tower_lsp::lsp_types::{Diagnostic, PublishDiagnosticsParams, Url};
 
+use crate::commands::criteria;
 use crate::document::Document;
 use crate::editor::Editor;
 use crate::requests::EVERY_LINE;
@@ -173,7 +174,10 @@ impl Server {
                 version: document.version,
                 busy: !stage.is_idle,
                 summary: document.analysis().map_or_else(|| "not analysed".to_owned(), wording::file_summary),
-                criteria: document.analysis().map(|analysis| analysis.snapshot.criteria()).unwrap_or_default(),
+                criteria: document
+                    .analysis()
+                    .map(|it| criteria::in_force(&it.snapshot, it.reports()))
+                    .unwrap_or_default(),
             });
         }
     }

@@ -6,6 +6,7 @@ local M = {}
 
 local hint_namespace = vim.api.nvim_create_namespace("tightcov.hints")
 local lens_namespace = vim.api.nvim_create_namespace("tightcov.lenses")
+local dead_namespace = vim.api.nvim_create_namespace("tightcov.dead")
 
 ---Lines beyond the window that get hints, so that scrolling finds them there.
 local MARGIN = 60
@@ -104,6 +105,15 @@ local function draw_lenses(buffer, lenses)
 end
 
 ---@param buffer integer
+---@param ranges lsp.Range[]
+function M.fade(buffer, ranges)
+  vim.api.nvim_buf_clear_namespace(buffer, dead_namespace, 0, -1)
+  for _, range in ipairs(ranges) do
+    protocol.highlight(buffer, dead_namespace, range, "DiagnosticUnnecessary")
+  end
+end
+
+---@param buffer integer
 ---@return integer? first
 ---@return integer? last
 local function visible_lines(buffer)
@@ -173,6 +183,7 @@ function M.follow(client, buffer)
       if event.data.client_id == client.id then
         vim.api.nvim_del_augroup_by_id(group)
         clear(buffer)
+        M.fade(buffer, {})
       end
     end,
   })

@@ -1,4 +1,6 @@
 ---Shows a function's inputs as C in a split, and the path of the one under the cursor in the source.
+local protocol = require("tightcov.protocol")
+
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace("tightcov.path")
@@ -14,12 +16,7 @@ local function highlight_path(source, test)
   end
   vim.api.nvim_buf_clear_namespace(source, namespace, 0, -1)
   for _, range in ipairs(test and test.path or {}) do
-    vim.api.nvim_buf_set_extmark(source, namespace, range.start.line, range.start.character, {
-      end_row = range["end"].line,
-      end_col = range["end"].character,
-      hl_group = "TightcovPath",
-      strict = false,
-    })
+    protocol.highlight(source, namespace, range, "TightcovPath")
   end
 end
 

@@ -48,6 +48,19 @@ function M.lines(first, last)
   return { start = { line = first, character = 0 }, ["end"] = { line = last, character = 0 } }
 end
 
+---@param buffer integer
+---@param namespace integer
+---@param range lsp.Range
+---@param group string
+function M.highlight(buffer, namespace, range, group)
+  vim.api.nvim_buf_set_extmark(buffer, namespace, range.start.line, range.start.character, {
+    end_row = range["end"].line,
+    end_col = range["end"].character,
+    hl_group = group,
+    strict = false,
+  })
+end
+
 ---Calls back with the result, unless the buffer has changed or gone meanwhile.
 ---@param client vim.lsp.Client
 ---@param buffer integer

@@ -46,6 +46,26 @@ local function on_status(_, status, context)
   end
 end
 
+---Dead code is only faded. As a diagnostic it would hide the warning on its line, whose sign and text it would take.
+---@param params lsp.PublishDiagnosticsParams
+---@param context lsp.HandlerContext
+local function on_diagnostics(_, params, context)
+  local dead, others = {}, {}
+  for _, diagnostic in ipairs(params.diagnostics) do
+    if diagnostic.code == "dead-code" then
+      table.insert(dead, diagnostic.range)
+    else
+      table.insert(others, diagnostic)
+    end
+  end
+  params.diagnostics = others
+  vim.lsp.diagnostic.on_publish_diagnostics(nil, params, context)
+  local buffer = vim.uri_to_bufnr(params.uri)
+  if vim.api.nvim_buf_is_loaded(buffer) then
+    display.fade(buffer, dead)
+  end
+end
+
 ---@param client vim.lsp.Client
 local function on_init(client)
   -- We draw these ourselves: Neovim may drop our hints beside clangd's, and never refreshes lenses.
@@ -99,7 +119,7 @@ function M.attach(buffer)
     capabilities = capabilities(),
     init_options = { tightcov = options.settings },
     flags = { debounce_text_changes = 30, exit_timeout = false },
-    handlers = { ["tightcov/status"] = on_status },
+    handlers = { ["tightcov/status"] = on_status, ["textDocument/publishDiagnostics"] = on_diagnostics },
     commands = { ["tightcov.showInputs"] = on_command, ["tightcov.setCriteria"] = on_command },
     on_init = on_init,
     on_attach = function(client, attached)

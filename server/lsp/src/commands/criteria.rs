@@ -1,11 +1,27 @@
 //! Changes the criteria for as long as the server runs.
 
-use tightcov_project::Settings;
+use tightcov_project::{FunctionReport, Settings, Snapshot};
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::{MessageActionItem, MessageType, ShowMessageRequestParams};
 
 use crate::methods::configuration;
 use crate::server::Server;
+
+const CUSTOM: &str = "custom";
+
+/// The name and description of each whole criterion. Parts, such as `wm:ror`, would crowd a menu.
+pub fn offered() -> impl Iterator<Item = (&'static str, &'static str)> {
+    tightcov_project::criteria().into_iter().filter(|(name, _)| !name.contains(':'))
+}
+
+/// The criteria in force. `custom` is on by default, and worth naming only where it has labels.
+pub fn in_force<'a>(snapshot: &Snapshot, reports: impl IntoIterator<Item = &'a FunctionReport>) -> Vec<String> {
+    let mut criteria = snapshot.criteria();
+    if criteria.len() > 1 && !reports.into_iter().flat_map(|it| &it.labels).any(|label| label.criterion == CUSTOM) {
+        criteria.retain(|name| name != CUSTOM);
+    }
+    criteria
+}
 
 /// Without `criteria` it asks the user. An empty list goes back to the configured ones.
 pub fn set(server: &mut Server, criteria: Option<Vec<String>>) -> Result<(), String> {
@@ -22,7 +38,7 @@ pub fn set(server: &mut Server, criteria: Option<Vec<String>>) -> Result<(), Str
 
 fn ask(server: &Server) {
     let choice = |(name, _): (&str, _)| MessageActionItem { title: name.to_owned(), properties: Default::default() };
-    let actions = Some(tightcov_project::criteria().into_iter().map(choice).collect());
+    let actions = Some(offered().map(choice).collect());
     let question = ShowMessageRequestParams { typ: MessageType::INFO, message: "Coverage criterion".into(), actions };
     let events = server.events.clone();
     server.editor.ask::<ShowMessageRequest>(question, move |answer| {

@@ -1,7 +1,7 @@
 //! `workspace/executeCommand`. The server carries out each command itself, so they work in any editor; our plugins
 //! take over those that they can show better.
 
-mod criteria;
+pub mod criteria;
 mod deeper;
 pub mod export;
 mod inputs;

@@ -3,7 +3,7 @@
 use tightcov_project::FunctionReport;
 use tower_lsp::lsp_types::Command;
 
-use super::{Argument, EXPORT_TESTS, SEARCH_DEEPER, SET_CRITERIA, SHOW_INPUTS, deeper};
+use super::{Argument, EXPORT_TESTS, SEARCH_DEEPER, SET_CRITERIA, SHOW_INPUTS, criteria, deeper};
 use crate::requests::Context;
 use crate::view::wording::{self, Mark};
 
@@ -45,19 +45,21 @@ impl<'a> Offers<'a> {
     }
 
     pub fn choose_criteria(self) -> Command {
-        let title = format!("Criteria: {}", self.context.analysis.snapshot.criteria().join(", "));
+        let title = format!("Criteria: {}", self.criteria().join(", "));
         command(title, SET_CRITERIA, Argument::default())
     }
 
     /// For an editor that cannot ask the user to choose.
     pub fn each_criterion(self) -> impl Iterator<Item = Command> {
-        let current = self.context.analysis.snapshot.criteria();
-        tightcov_project::criteria().into_iter().filter(move |(name, _)| current != [*name]).map(
-            |(name, description)| {
-                let argument = Argument { criteria: Some(vec![name.to_owned()]), ..Argument::default() };
-                command(format!("Criteria: {name} ({description})"), SET_CRITERIA, argument)
-            },
-        )
+        let current = self.criteria();
+        criteria::offered().filter(move |(name, _)| current != [*name]).map(|(name, description)| {
+            let argument = Argument { criteria: Some(vec![name.to_owned()]), ..Argument::default() };
+            command(format!("Criteria: {name}, {description}"), SET_CRITERIA, argument)
+        })
+    }
+
+    fn criteria(self) -> Vec<String> {
+        criteria::in_force(&self.context.analysis.snapshot, self.report())
     }
 
     fn report(self) -> Option<&'a FunctionReport> {

@@ -134,7 +134,7 @@ impl Actions<'_> {
 
     fn edit(&self, title: String, edit: TextEdit) -> CodeAction {
         let edit = WorkspaceEdit::new(HashMap::from([(self.context.document.uri.clone(), vec![edit])]));
-        CodeAction { title, kind: Some(CodeActionKind::REFACTOR_REWRITE), edit: Some(edit), ..Default::default() }
+        CodeAction { title, kind: Some(CodeActionKind::SOURCE), edit: Some(edit), ..Default::default() }
     }
 }
 

@@ -32,7 +32,7 @@ fn offer(editor: Capabilities) -> ServerCapabilities {
     let folders =
         WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
     let commands = ExecuteCommandOptions { commands: commands::NAMES.map(String::from).into(), ..Default::default() };
-    let criteria = tightcov_project::criteria().into_iter();
+    let criteria = commands::criteria::offered();
     let criteria: Vec<_> =
         criteria.map(|(name, description)| json!({ "name": name, "description": description })).collect();
     ServerCapabilities {
