@@ -18,7 +18,7 @@ endif
 .NOTPARALLEL:
 .PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
 .PHONY: fuzz lint-editors test-editors soak bench-editor
-.PHONY: bench-paper bench-corpus dist install
+.PHONY: soundness bench bench-paper bench-corpus dist install
 
 build: ## Build target/release/tightcov
 	cargo build --locked --release -p tightcov
@@ -82,6 +82,12 @@ test-csmith: tools ## Compare the interpreter with GCC on 300 random programs
 
 test-programs: ## Compare the interpreter with GCC on C programs of your own (ARGS="suite/*.c")
 	cargo run --locked --release -p tightcov-lower --example compare -- $(ARGS)
+
+soundness: ## Compare 100,000 verdicts on generated programs with native runs on all inputs (LABELS=n for fewer)
+	SOUNDNESS_LABELS=$(or $(LABELS),100000) cargo test --locked --workspace --test end_to_end soundness:: -- --nocapture
+
+bench: build ## Race CBMC on the same labels, and measure what labels cost
+	python3 scripts/bench_cbmc.py $(RELEASE) $(ARGS)
 
 bench-paper: build ## Repeat the paper's experiment
 	python3 scripts/bench_paper.py $(RELEASE)

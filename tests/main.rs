@@ -5,3 +5,4 @@ pub mod support;
 mod editors;
 mod fixtures;
 mod lsp;
+mod soundness;

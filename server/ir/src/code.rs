@@ -37,6 +37,8 @@ pub struct Parameter {
     pub shape: ShapeId,
     /// `n` in `T p[static n]`, else 0.
     pub least_elements: u32,
+    /// It is `restrict`: tests give it an object of its own. Proofs do not rely on that.
+    pub unaliased: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -362,6 +364,8 @@ pub enum Intrinsic {
     BytesLeft,
     /// `(pointer, size) -> Int(1)`: it is not null, yet those bytes are not all inside its object.
     OutOfBounds,
+    /// `(a, b, size) -> Int(1)`: the two blocks share a byte, yet start at different ones.
+    Overlaps,
     /// `(pointer) -> Int(1)`: its object's lifetime has ended.
     Dangles,
     /// `() -> Ptr`: the function's variadic arguments, one every [`VARIADIC_STRIDE`] bytes.

@@ -192,6 +192,7 @@ fn arity(intrinsic: Intrinsic) -> usize {
     match intrinsic {
         Intrinsic::VariadicArguments | Intrinsic::ReturnsTwice => 0,
         Intrinsic::OutOfBounds | Intrinsic::DeclareArray | Intrinsic::Math(Math::Fmod | Math::Pow | Math::Atan2) => 2,
+        Intrinsic::Overlaps => 3,
         _ => 1,
     }
 }

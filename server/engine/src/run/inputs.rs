@@ -122,6 +122,9 @@ impl<'p> Machine<'_, 'p> {
         let (mut place, mut offset) = (own, number(0));
         for _ in 0..MAX_ALIAS_CHAIN {
             let Some(target) = input::get(self.request.input, place.alias()).checked_sub(1) else { break };
+            if [place, PlaceId(target as u32)].iter().any(|&side| self.is_unaliased(side)) {
+                break;
+            }
             let element = self.world.places.shape(place).map_or(1, |shape| self.program.shape(shape).size.max(1));
             let count = self.variable(place.alias_offset(), 32);
             let count = self.resize(count, 32, OFFSET_BITS, true);
@@ -135,6 +138,13 @@ impl<'p> Machine<'_, 'p> {
             self.assume(inside)?;
         }
         Ok((own, pointer))
+    }
+
+    fn is_unaliased(&self, place: PlaceId) -> bool {
+        let Place::Pointee(holder) = self.world.places.get(place) else { return false };
+        let Place::Argument(index) = self.world.places.get(PlaceId::of(holder)) else { return false };
+        let root = self.program.function(self.program.root).code();
+        root.and_then(|code| code.parameters.get(index as usize)).is_some_and(|parameter| parameter.unaliased)
     }
 
     fn object_at(&mut self, place: PlaceId) -> ObjectId {

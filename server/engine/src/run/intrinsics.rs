@@ -38,6 +38,10 @@ impl Machine<'_, '_> {
             Intrinsic::OutOfBounds => {
                 return self.size(code, &arguments[1]).map(|size| self.out_of_bounds(first, size));
             }
+            Intrinsic::Overlaps => {
+                let (second, size) = (self.operand(&arguments[1])?, self.size(code, &arguments[2])?);
+                return Ok(self.overlaps(first, second, size));
+            }
             Intrinsic::Dangles => return Ok(Value::number((!self.memory[first.object].alive).into())),
             Intrinsic::VariadicArguments => return Ok(Value::pointer(self.frame().variadic, 0)),
             Intrinsic::DeclareArray => {
@@ -143,6 +147,18 @@ impl Machine<'_, '_> {
         }
         let inside = self.is_inside(pointer, size);
         self.not(inside)
+    }
+
+    fn overlaps(&mut self, a: Value, b: Value, size: Value) -> Value {
+        if a.object != b.object || a.is_null() {
+            return Value::number(0);
+        }
+        let [ahead, behind] = [(a, b), (b, a)].map(|(later, earlier)| {
+            let distance = self.binary(Sub, later, earlier, OFFSET_BITS);
+            self.binary(ULt, distance, size, OFFSET_BITS)
+        });
+        let (near, differ) = (self.or(ahead, behind), self.binary(Ne, a, b, OFFSET_BITS));
+        self.and(near, differ)
     }
 
     fn declare_array(&mut self, pointer: Value, size: Value) -> Flow {

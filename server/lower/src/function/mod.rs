@@ -107,6 +107,7 @@ impl<'a> Lowering<'a, '_> {
                 register,
                 shape: self.shape(&passed.ty),
                 least_elements: least.unwrap_or(0),
+                unaliased: self.tree[*local].ty.qualifiers().is_restrict,
             });
             let ty = &self.tree[*local].ty;
             let is_same = is_aggregate(ty) || ty.is_same_unqualified(&passed.ty);
