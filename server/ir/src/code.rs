@@ -209,7 +209,7 @@ pub struct Access {
     pub shape: ShapeId,
     /// What the address must be a multiple of: 1 inside a packed struct.
     pub align: u32,
-    /// Each volatile load is an input, unless it reads a local.
+    /// To proofs a volatile load gives any value. To runs it is an input, unless it reads a local.
     pub volatile: bool,
     pub bit_field: Option<BitField>,
 }

@@ -169,7 +169,7 @@ impl Encoder<'_, '_> {
 
     fn load(&mut self, access: &Access, ty: Ty) -> Val {
         let cell = self.cell(access, ty);
-        if access.volatile && self.symbols.terms.range(cell.object).min < objects::PRIVATE_LOCALS {
+        if access.volatile {
             return self.fresh(ty, Reach::Shared);
         }
         let value = self.read(self.memory, cell, Some(access.shape));

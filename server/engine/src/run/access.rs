@@ -59,10 +59,11 @@ impl Machine<'_, '_> {
         let (pointer, length) = (self.operand(&access.address)?, self.length_of(access, ty));
         let pointer = self.validate(pointer, number(length as i64), access.align, false)?;
         let is_volatile = access.volatile && self.memory[pointer.object].kind != Kind::Stack;
+        if access.volatile && (ty == Ty::Ptr || !is_volatile) {
+            // Runs read what was stored, though whoever has the address may have changed it.
+            self.approximate(Approximation::Stub);
+        }
         if ty == Ty::Ptr {
-            if is_volatile {
-                self.approximate(Approximation::InputShape);
-            }
             let pointer = self.pin(pointer);
             return self.read_pointer(pointer.object, pointer.offset(), access.shape);
         }
