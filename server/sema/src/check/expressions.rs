@@ -7,7 +7,7 @@ use tightcov_syntax::ast::{self, Designator, ExprKind as Written, TypeOrExpr};
 use super::scope::Entity;
 use super::{Checked, Checker, problem, require_complete};
 use crate::{
-    Architecture, Builtin, ExprId, ExprKind, Field, InitItem, Initializer, IntKind, Layout, Name, Span, Storage, Type,
+    Architecture, BinaryOp, Builtin, ExprId, ExprKind, Field, InitItem, Initializer, IntKind, Layout, Name, Span, Storage, Type,
 };
 
 impl Checker<'_> {
@@ -238,21 +238,30 @@ impl Checker<'_> {
     }
 
     fn offset_of(&mut self, name: &ast::TypeName, path: &[Designator], span: Span) -> Checked<ExprId> {
-        let ty = self.known_type(name)?;
-        let null = self.add(ExprKind::Int(0), self.pointer_to(ty), span);
-        let mut place = self.pointee(null)?;
+        let (mut ty, size_type) = (self.known_type(name)?, self.size_type());
+        let mut offset = self.add(ExprKind::Int(0), size_type.clone(), span);
         for designator in path {
-            place = match designator {
-                Designator::Field(name) => self.select(place, *name, false, span)?,
-                Designator::Index(index) | Designator::Range(index, _) => {
-                    let (array, index) = (self.read(place)?, self.value(index)?);
-                    self.index(array, index, span)?
+            let step = match (designator, ty.element().cloned()) {
+                (Designator::Field(name), _) => {
+                    let mut bytes = 0;
+                    for index in self.find_member(&ty, *name)? {
+                        let field = layout_of(&ty, span)?.fields[index].clone();
+                        (bytes, ty) = (bytes + i128::from(field.offset), field.ty);
+                    }
+                    self.add(ExprKind::Int(bytes), size_type.clone(), span)
                 }
+                (Designator::Index(index), Some(element)) => {
+                    let index = self.value(index).and_then(|index| self.convert(index, &size_type))?;
+                    let stride = self.add(ExprKind::Int(element.size().unwrap_or(0).into()), size_type.clone(), span);
+                    ty = element;
+                    self.binary(BinaryOp::Mul, index, stride, span)?
+                }
+                _ => return problem(span, format!("`{ty}` is not an array")),
             };
+            let sum = self.binary(BinaryOp::Add, offset, step, span)?;
+            offset = self.tree.int_constant(sum).map_or(sum, |it| self.add(ExprKind::Int(it), size_type.clone(), span));
         }
-        let address = self.address_of(place, span)?;
-        let offset = self.convert(address, &self.size_type())?;
-        Ok(self.tree.int_constant(offset).map_or(offset, |it| self.add(ExprKind::Int(it), self.size_type(), span)))
+        Ok(offset)
     }
 
     fn generic(&mut self, controlling: &TypeOrExpr, cases: &[ast::GenericAssociation], span: Span) -> Checked<ExprId> {
