@@ -17,7 +17,7 @@ RANKED_REASONS = 15
 
 def kind_of(reason: str) -> str:
     """A reason without its place and its advice."""
-    return re.split(r": at `|; | \(line \d+\)", reason)[0]
+    return re.split(r" at `|; | \(line \d+\)", reason)[0]
 
 
 def figures(library: str, run: Run) -> list[object]:

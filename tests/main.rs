@@ -2,7 +2,14 @@
 
 pub mod support;
 
+mod check;
 mod editors;
 mod fixtures;
+mod install;
 mod lsp;
+mod projects;
+mod real_code;
+mod reports;
 mod soundness;
+mod warnings;
+mod workers;

@@ -46,7 +46,10 @@ impl Snapshot {
         }
         let known = lock(&self.links.units).get(path).cloned();
         known.unwrap_or_else(|| {
-            let parsed = self.workspace.parse(path, None, &self.view).ok();
+            // The other file is of this project, even if nothing around it says so.
+            let mut view = self.view.clone();
+            Arc::make_mut(&mut view.user).folders.push(self.configuration.root.clone());
+            let parsed = self.workspace.parse(path, None, &view).ok();
             let (unit, source) = parsed.map(|parsed| (parsed.unit, parsed.source)).unzip();
             lock(&self.links.sources).extend(source);
             lock(&self.links.units).entry(path.to_owned()).or_insert(unit).clone()

@@ -52,7 +52,7 @@ impl<'a> Group<'a> {
     }
 }
 
-impl<'a> Speaker<'a> {
+impl Speaker<'_> {
     pub(super) fn dead_code(&self, judgements: &[Judgement]) -> Vec<Remark> {
         let (mut groups, mut mutants): (Vec<Group>, Vec<Group>) = Default::default();
         for dead in self.uncoverable() {
@@ -74,9 +74,9 @@ impl<'a> Speaker<'a> {
 
     /// In source order, and mutants last, so that a cause comes before its effects. A failure that cannot happen is
     /// good news and needs no notice.
-    fn uncoverable(&self) -> Vec<Dead<'a>> {
+    fn uncoverable<'a>(&'a self) -> Vec<Dead<'a>> {
         let labels = self.labels().iter().zip(&self.verdicts).enumerate();
-        let dead = |(index, (label, verdict)): (usize, (&'a Label, &&'a Verdict))| match verdict {
+        let dead = |(index, (label, verdict)): (usize, (&'a Label, &'a Verdict))| match verdict {
             Verdict::Uncoverable(proof) if !label.precedes_error() => Some(Dead { index, label, proof }),
             _ => None,
         };
@@ -133,7 +133,7 @@ impl<'a> Speaker<'a> {
 
     /// A warning, with its input, for each operation that can fail.
     pub(super) fn runtime_errors(&self) -> Vec<Remark> {
-        let remark = |(index, (label, verdict)): (usize, (&Label, &&Verdict))| {
+        let remark = |(index, (label, verdict)): (usize, (&Label, &Verdict))| {
             let (Meaning::Failure(failure), Verdict::Covered { test }) = (&label.meaning, verdict) else { return None };
             let call = self.test(self.findings.analysis.tests.get(*test)?).call;
             let claim = format!("{failure} in {} with `{call}`", super::quote(self.unit(), label.span));

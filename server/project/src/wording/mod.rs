@@ -59,6 +59,8 @@ pub struct Remark {
 pub struct Explanation {
     claim: String,
     clauses: Vec<Clause>,
+    /// The clauses say where the claim holds, rather than why.
+    is_located: bool,
     advice: Option<String>,
 }
 
@@ -103,6 +105,7 @@ impl Explanation {
         }
         let because = match clauses.split_last() {
             None => String::new(),
+            Some((only, [])) if self.is_located => format!(" {only}"),
             Some((only, [])) => format!(": {only}"),
             Some((last, rest)) => format!(": {}, and {last}", rest.join(", ")),
         };
@@ -135,14 +138,16 @@ fn quote(unit: &Unit, span: Span) -> String {
 pub fn accounts(subject: &Subject, findings: &Findings) -> Vec<Account> {
     let origins = &subject.lowered.origins;
     let account = |(position, member): (usize, &Member)| {
-        let mut verdicts = vec![&Verdict::Pending; member.labelled.labels.labels.len()];
+        let mut verdicts = vec![Verdict::Pending; member.labelled.labels.labels.len()];
         for (origin, verdict) in origins.labels.iter().zip(&findings.analysis.verdicts) {
             let body = origins.function(origin.function).body.as_ref();
             if body.is_some_and(|body| Arc::ptr_eq(body, &member.labelled.function)) {
-                verdicts[member.judged[origin.index]] = verdict;
+                verdicts[member.judged[origin.index]] = verdict.clone();
             }
         }
-        Speaker { subject, findings, member, verdicts }.account(position == 0)
+        let mut speaker = Speaker { subject, findings, member, verdicts };
+        speaker.settle_reachability();
+        speaker.account(position == 0)
     };
     subject.members.iter().enumerate().map(account).collect()
 }
@@ -153,7 +158,7 @@ struct Speaker<'a> {
     findings: &'a Findings,
     member: &'a Member,
     /// One for each of its labels.
-    verdicts: Vec<&'a Verdict>,
+    verdicts: Vec<Verdict>,
 }
 
 impl<'a> Speaker<'a> {

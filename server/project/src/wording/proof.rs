@@ -1,11 +1,11 @@
 //! Why a label is uncoverable: each fact of the proof as a clause.
 
-use tightcov_engine::{Fact, Proof};
+use tightcov_engine::{Fact, Proof, Verdict};
 use tightcov_ir::{Fault, SiteId};
 use tightcov_labels::{Label, Meaning};
 use tightcov_sema::{ExprId, ExprKind, Node, Span, StmtKind, Tree, UnaryOp, Unit};
 
-use super::values::comparison;
+use super::values::{comparison, is_about_a_change};
 use super::{Clause, Explanation, Speaker, quote};
 
 pub fn site_of(fact: &Fact) -> SiteId {
@@ -27,6 +27,27 @@ pub fn decision_of(label: &Label) -> Span {
 }
 
 impl Speaker<'_> {
+    /// The engine says whether a label's probe is reached, and a probe may sit in one arm of its decision. To the user,
+    /// a decision is reached if any of its outcomes may be.
+    pub(super) fn settle_reachability(&mut self) {
+        let is_unreached = |verdict: &Verdict| matches!(verdict, Verdict::Uncoverable(Proof { unreachable: true, .. }));
+        let labels = self.labels();
+        let (unreached, reached): (Vec<_>, Vec<_>) =
+            (0..labels.len()).partition(|&at| is_unreached(&self.verdicts[at]));
+        for index in unreached {
+            let label = &labels[index];
+            let switch = self.switch_of(label).map(|(span, _)| span);
+            let is_sibling = |other: &Label| match switch {
+                Some(switch) => switch.contains(other.span),
+                None => other.span == label.span && !matches!(label.meaning, Meaning::Statement | Meaning::Failure(_)),
+            };
+            if let Verdict::Uncoverable(proof) = &mut self.verdicts[index] {
+                proof.unreachable =
+                    !reached.iter().map(|&at| &labels[at]).any(|other| other.ignored.is_none() && is_sibling(other));
+            }
+        }
+    }
+
     pub(super) fn proof(&self, label: &Label, proof: &Proof) -> Explanation {
         let claim = match label.meaning {
             Meaning::Statement | Meaning::Mutant | Meaning::Failure(_) => label.impossibility(),
@@ -34,10 +55,12 @@ impl Speaker<'_> {
             _ => label.impossibility(),
         };
         let mut clauses: Vec<_> = self.outer_facts(label, proof).map(|fact| self.fact(fact)).collect();
-        if clauses.is_empty() {
+        if proof.by_exhaustion && !is_about_a_change(label) {
+            clauses.push(Clause::plain("every path was explored".to_owned()));
+        } else if clauses.is_empty() {
             clauses = if proof.unreachable { self.why_unreached(label) } else { self.why_by_values(label) };
         }
-        Explanation { claim, clauses, advice: None }
+        Explanation { claim, clauses, ..Explanation::default() }
     }
 
     /// The facts that say more than the label itself: a condition is false because its own parts are.

@@ -11,7 +11,7 @@ const NARROW: &str = "narrow the inputs with `// tightcov: assume`";
 const BY_HAND: &str = "test it by hand, or excuse it with `// tightcov: ignore`";
 
 fn explain(claim: impl Into<String>, advice: &str) -> Explanation {
-    Explanation { claim: claim.into(), clauses: Vec::new(), advice: Some(advice.to_owned()) }
+    Explanation { claim: claim.into(), clauses: Vec::new(), is_located: true, advice: Some(advice.to_owned()) }
 }
 
 pub fn not_lowered() -> Explanation {

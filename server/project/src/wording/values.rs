@@ -64,21 +64,24 @@ impl Speaker<'_> {
     /// The expression whose value a label is about.
     pub(super) fn subject_of(&self, label: &Label) -> Option<ExprId> {
         let tree = self.tree();
-        if label.meaning != Meaning::Case {
-            let is_it = |expr: &ExprId| tree[*expr].span == label.span || tree[*expr].outer_span == label.span;
-            return self
-                .expressions()
-                .find(is_it)
-                .or_else(|| self.expressions().find(|&e| label.span.contains(tree[e].span)));
-        }
-        let switched = |node| match node {
+        let is_it = |expr: &ExprId| tree[*expr].span == label.span || tree[*expr].outer_span == label.span;
+        let switched = self.switch_of(label).map(|(_, value)| value);
+        let exact = switched.or_else(|| self.expressions().find(is_it));
+        exact.or_else(|| self.expressions().find(|&expr| label.span.contains(tree[expr].span)))
+    }
+
+    /// For the label of a `case`, its whole `switch` and the value switched on.
+    pub(super) fn switch_of(&self, label: &Label) -> Option<(Span, ExprId)> {
+        let tree = self.tree();
+        let switch = |node| match node {
             Node::Stmt(stmt) if tree[stmt].span.contains(label.span) => match tree[stmt].kind {
-                StmtKind::Switch { value, .. } => Some(value),
+                StmtKind::Switch { value, .. } => Some((tree[stmt].span, value)),
                 _ => None,
             },
             _ => None,
         };
-        tree.walk(self.member.labelled.function.body).filter_map(switched).last()
+        let body = (label.meaning == Meaning::Case).then_some(self.member.labelled.function.body)?;
+        tree.walk(body).filter_map(switch).last()
     }
 
     /// For a comparison with a constant that the other side's type settles.
@@ -177,6 +180,6 @@ impl Speaker<'_> {
 }
 
 /// That a mutant is equivalent, or that an operation is safe, needs no more words.
-fn is_about_a_change(label: &Label) -> bool {
+pub fn is_about_a_change(label: &Label) -> bool {
     matches!(label.meaning, Meaning::Mutant | Meaning::Failure(_))
 }
