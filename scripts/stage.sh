@@ -10,7 +10,7 @@ z3=$("$root/scripts/rig.sh" z3)
 needed=$(readelf --dynamic "$binary" | grep -o 'libz3\.so[.0-9]*')
 install -D "$binary" "$prefix/bin/tightcov"
 install -D -m 644 "$z3/lib/libz3.so" "$prefix/lib/tightcov/$needed"
-install -D -m 644 -t "$prefix/share/doc/tightcov" "$root/LICENSE" "$root/README.md"
+install -D -m 644 -t "$prefix/share/doc/tightcov" "$root/LICENSE" "$root"/*.md
 # Z3 is under the MIT licence too, but its wheel does not carry the text.
 sed 's/^Copyright .*/Z3: Copyright (c) Microsoft Corporation/' "$root/LICENSE" >"$prefix/share/doc/tightcov/LICENSE-Z3"
 cp -R "$root/docs" "$prefix/share/doc/tightcov"

@@ -59,8 +59,8 @@ int cases(int x) { switch (x & 1) { case 0: return 1; case 1: return 2;
             16 warning (1) `x > 5 && x < 3` is never true here: its conditions rule each other out [dead 16]
             18 warning (1) `x == 2` is never true here: the `switch` has already chosen by `x` on line 17 [related 17] [dead 18]
             20 warning (1) `b` is never false here: `a / b` would have divided by zero on line 19 [related 19] [dead 20]
-            21 warning (1) `default` is never selected: no values of its operands make it so
-            22 warning (1) `case 2` is never selected: no values of its operands make it so
+            21 warning (1) `default` is never selected: `x & 1` has no value that leads there
+            22 warning (1) `case 2` is never selected: `x & 1` has no value that leads there
         "#]],
     );
 }

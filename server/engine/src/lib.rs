@@ -26,7 +26,7 @@ use crate::input::{Input, Place};
 use crate::run::{Mode, Request, World};
 
 /// The prover recurses along paths and chains of stores.
-const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// Judges every label of a verified program. `progress` gets a snapshot now and then, as verdicts arrive.
 pub fn analyse(program: &Program, options: &Options, progress: &mut dyn FnMut(&Analysis)) -> Analysis {

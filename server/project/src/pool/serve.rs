@@ -5,9 +5,8 @@ use std::sync::mpsc;
 use std::{panic, process, thread};
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-use tightcov_engine::Analysis;
+use tightcov_engine::{Analysis, STACK_BYTES};
 use tightcov_ir::Program;
-use tightcov_syntax::limits::{STACK_SIZE, with_stack};
 
 use super::protocol::{self, Job, Reply};
 
@@ -29,12 +28,13 @@ pub fn serve_jobs() -> ! {
         while protocol::read::<Job>(&mut input).is_ok_and(|job| sender.send(job).is_ok()) {}
         leave();
     });
-    with_stack(move || jobs.into_iter().for_each(run));
+    jobs.into_iter().for_each(run);
     leave()
 }
 
 fn run(job: Job) {
-    lower_limit(Resource::Data, job.megabytes.saturating_mul(1 << 20).saturating_add(STACK_SIZE as u64));
+    // The limit counts the search's whole stack, which is reserved but hardly used.
+    lower_limit(Resource::Data, job.megabytes.saturating_mul(1 << 20).saturating_add(STACK_BYTES as u64));
     let program: Program = postcard::from_bytes(&job.program).expect("the parent is the same binary");
     let analysis = tightcov_engine::analyse(&program, &job.options, &mut |partial| send(&Reply::Progress(partial)));
     send(&Reply::Done(&analysis));

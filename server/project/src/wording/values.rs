@@ -27,7 +27,10 @@ impl Speaker<'_> {
         if clauses.is_empty() {
             clauses = parts.iter().flat_map(|&part| self.source_of_value(part)).collect();
         }
-        if clauses.is_empty() {
+        if clauses.is_empty() && label.meaning == Meaning::Case {
+            let value = quote(self.unit(), self.tree()[subject].span);
+            clauses.push(Clause::plain(format!("{value} has no value that leads there")));
+        } else if clauses.is_empty() {
             let is_compound = matches!(self.tree()[subject].kind, ExprKind::Logical { .. });
             let text =
                 if is_compound { "its conditions rule each other out" } else { "no values of its operands make it so" };
