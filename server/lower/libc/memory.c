@@ -9,6 +9,7 @@ EXACT void *memmove(void *to, const void *from, size_t size) {
 
 EXACT void *memcpy(void *to, const void *from, size_t size) {
     __tightcov_prefer((to != NULL) & (from != NULL));
+    __tightcov_prefer(!__tightcov_overlap(to, from, size));
     __tightcov_copy(to, from, size);
     return to;
 }

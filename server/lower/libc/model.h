@@ -30,6 +30,9 @@ int *__errno_location(void);
 void __tightcov_copy(void *to, const void *from, size_t size);
 void __tightcov_fill(void *to, unsigned char byte, size_t size);
 
+/* Whether two blocks share a byte, yet start at different ones. */
+int __tightcov_overlap(const void *a, const void *b, size_t size);
+
 /* Uninitialised heap memory, or null; its release; and the bytes from a pointer to the end of its object. */
 void *__tightcov_allocate(size_t size);
 void __tightcov_free(void *block);

@@ -1,6 +1,6 @@
 //! The `__tightcov_…` functions that library models are built on. `libc/model.h` describes them.
 
-use tightcov_ir::{Fault, Intrinsic, Math, Op, Operand, Terminator};
+use tightcov_ir::{Fault, Intrinsic, Math, Op, Operand, Terminator, Ty};
 use tightcov_sema::ExprId;
 
 use super::Lowering;
@@ -23,6 +23,10 @@ impl Lowering<'_, '_> {
                 } else {
                     self.code.discourage(holds, Fault::BadArgument);
                 }
+            }
+            ("overlap", _) => {
+                let overlaps = self.code.intrinsic(Intrinsic::Overlaps, arguments, Ty::BOOL);
+                return Some(self.code.resize(overlaps, false, value_type(ty)));
             }
             ("abort", _) => self.code.end(Terminator::Fail(Fault::Abort)),
             ("unreachable", _) => self.code.end(Terminator::Fail(Fault::Unreachable)),

@@ -7,7 +7,8 @@ use tightcov_syntax::ast::{self, Designator, ExprKind as Written, TypeOrExpr};
 use super::scope::Entity;
 use super::{Checked, Checker, problem, require_complete};
 use crate::{
-    Architecture, BinaryOp, Builtin, ExprId, ExprKind, Field, InitItem, Initializer, IntKind, Layout, Name, Span, Storage, Type,
+    Architecture, BinaryOp, Builtin, ExprId, ExprKind, Field, InitItem, Initializer, IntKind, Layout, Name, Span,
+    Storage, Type,
 };
 
 impl Checker<'_> {

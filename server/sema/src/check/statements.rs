@@ -175,7 +175,8 @@ impl Checker<'_> {
         let targets: Vec<_> = asm.labels.iter().map(|name| self.jump_target(*name)).collect();
         let text = asm.template.to_text().to_lowercase();
         let mut mnemonics = text.split(['\n', ';']).filter_map(|instruction| instruction.split_whitespace().next());
-        let is_inert = outputs.is_empty() && mnemonics.all(|it| INERT_INSTRUCTIONS.split(' ').any(|inert| inert == it));
+        let keeps_outputs = asm.outputs.iter().all(|output| output.constraint.units.first() == Some(&b'+'.into()));
+        let is_inert = keeps_outputs && mnemonics.all(|it| INERT_INSTRUCTIONS.split(' ').any(|inert| inert == it));
         Ok(Asm { outputs, inputs, targets, is_inert })
     }
 
