@@ -25,7 +25,7 @@ fn verdicts_appear_follow_an_unsaved_edit_and_can_be_exported() {
     neovim.shows(&[lens, "✓     if (x < lo T✓ F✓) return lo;", "if (x > hi T✗ F✓) return 0;", CLANGD_WARNING], &[]);
     neovim.shows(&[WARNING], &[]);
 
-    neovim.type_text(":Tightcov inputs\n");
+    neovim.type_text("5G:Tightcov inputs\n");
     neovim.shows(&["inputs of clamp", "// clamp("], &[]);
     neovim.type_text("q:Tightcov export\n");
     neovim.shows(&["wrote 3 tests"], &["inputs of clamp"]);

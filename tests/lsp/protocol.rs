@@ -131,3 +131,17 @@ fn edits_and_requests_out_of_range_are_clamped() {
     assert_eq!(session.request("textDocument/codeAction", params.clone()), Value::Null);
     assert_eq!(session.request("textDocument/inlayHint", params), json!([]));
 }
+
+#[test]
+fn edits_that_helix_sends_out_of_order_end_in_the_newest_text() {
+    let mut editor = super::session::capable_editor();
+    editor["clientInfo"] = json!({ "name": "helix" });
+    let mut session = Session::start_as(editor);
+    assert_eq!(session.offer["textDocumentSync"]["change"], 1, "it is asked for the whole text");
+    let mut buffer = session.open("f.c", "");
+    for (version, text) in [(3, CLAMP), (2, "int")] {
+        buffer.version = version - 1;
+        session.change(&mut buffer, json!({ "text": text }));
+    }
+    assert!(!session.lenses(&buffer).is_empty());
+}

@@ -38,6 +38,9 @@ function conditions(labels: Label[]): vscode.StatementCoverage[] {
     const range = group[0] && toRange(group[0].range);
     const branch = (label: Label) =>
       new vscode.BranchCoverage(isMet(label), range, `${label.predicate}: ${label.verdict}`);
-    return range ? [new vscode.StatementCoverage(group.some(isMet), range, group.map(branch))] : [];
+    // Branches share the condition's range, and one that is met would colour it green over the others.
+    const isComplete = group.every(isMet);
+    const shown = isComplete ? group : group.filter((label) => !isMet(label));
+    return range ? [new vscode.StatementCoverage(isComplete, range, shown.map(branch))] : [];
   });
 }

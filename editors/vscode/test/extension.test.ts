@@ -38,6 +38,8 @@ void test("verdicts appear beside clangd's warnings without a key press", async 
   await code.command("Problems: Focus on Problems View");
   await code.page.locator(".markers-panel").getByText("is never true").waitFor();
   await code.page.locator(".markers-panel").getByText("Unused variable").waitFor();
+  // VS Code fetches no lenses for an editor that has just lost the focus.
+  await code.line("return x").click();
 });
 
 void test("a workspace that is not trusted cannot choose the server", async () => {
@@ -67,14 +69,16 @@ void test("export writes tests that compile and pass", async () => {
 void test("coverage colours the conditions and the tests are in the Test Explorer", async () => {
   await code.command("tightcov: Show Coverage");
   await code.page.locator(".coverage-deco-gutter").first().waitFor();
-  await code.command("Test: Show Inline Coverage");
+  await code.command("Test: Toggle Inline Coverage");
   await code.page.locator(".coverage-deco-inline.coverage-deco-miss").first().waitFor();
+  await code.command("Testing: Focus on Test Explorer View");
   await code.page
     .locator(".test-explorer .monaco-list-row", { hasText: "clamp.c" })
     .first()
+    .locator(".monaco-tl-twistie")
     .click({ modifiers: ["Alt"] });
   await code.page.locator(".test-explorer .monaco-list-row", { hasText: "clamp(" }).first().waitFor();
-  await code.command("Test: Close Coverage");
+  await code.command("Test: Clear Coverage");
 });
 
 void test("an unsaved edit updates the verdicts", async () => {
@@ -94,11 +98,11 @@ void test("the status bar item picks the criteria, and settings take effect at o
   await code.choice(/^boundary/).click();
   await code.page.locator(".quick-input-widget").getByRole("button", { name: "OK" }).click();
   await code.lens("boundary").waitFor();
-  code.configure({ "tightcov.criteria": ["ic"] });
+  await code.reconfigure({ "tightcov.criteria": ["ic"] }, "clamp.c");
   await code.statusBar("ic: ").waitFor();
 });
 
 void test("it says plainly when the server cannot start", async () => {
-  code.configure({ "tightcov.path": join(code.root, "missing") });
+  await code.reconfigure({ "tightcov.path": join(code.root, "missing") }, "clamp.c");
   await code.notification("tightcov cannot start").filter({ hasText: "was not found" }).waitFor();
 });

@@ -13,12 +13,16 @@ const PATIENCE_MS = 120_000;
 
 const SETTINGS = {
   "workbench.startupEditor": "none",
-  "workbench.colorTheme": "Default Dark Modern",
+  "workbench.colorTheme": "Dark Modern",
+  "workbench.editor.useModal": "off",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "security.workspace.trust.startupPrompt": "never",
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
+  "editor.autoClosingBrackets": "never",
+  "editor.autoClosingQuotes": "never",
+  "editor.autoSurround": "never",
   "files.autoSave": "off",
 };
 
@@ -44,6 +48,16 @@ export class Workbench {
 
   configure(settings: Record<string, unknown>): void {
     this.write(join(this.root, "data/User/settings.json"), JSON.stringify({ ...SETTINGS, ...settings }));
+  }
+
+  /** Changes the settings in the editor, since this VS Code watches no files, and goes back to a tab. */
+  async reconfigure(settings: Record<string, unknown>, back: string): Promise<void> {
+    await this.command("Preferences: Open User Settings (JSON)");
+    await this.line("workbench.startupEditor").click();
+    await this.page.keyboard.press("Control+A");
+    await this.page.keyboard.insertText(JSON.stringify({ ...SETTINGS, ...settings }));
+    await this.page.keyboard.press("Control+S");
+    await this.page.locator(".tab", { hasText: back }).click();
   }
 
   /** Opens the project, which is not trusted, with this file of it. */
@@ -97,7 +111,7 @@ export class Workbench {
   async command(title: string): Promise<void> {
     await this.page.keyboard.press("F1");
     await this.page.locator(".quick-input-box input").fill(`>${title}`);
-    await this.choice(title).click();
+    await this.page.locator(".quick-input-list").getByText(title, { exact: true }).first().click();
   }
 
   private async startServer(): Promise<string> {

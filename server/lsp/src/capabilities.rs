@@ -12,6 +12,8 @@ pub struct Capabilities {
     pub refreshes_hints: bool,
     /// It has said that it keeps hints until the next edit. A verdict in one could outlive its truth.
     pub freezes_hints: bool,
+    /// It may send edits out of order when it is busy, as Helix 25.01 does.
+    pub reorders_edits: bool,
     pub progress: bool,
     /// It answers `workspace/configuration`.
     pub configuration: bool,
@@ -34,6 +36,7 @@ impl Capabilities {
             refreshes_lenses: workspace.and_then(|it| it.code_lens.as_ref()?.refresh_support) == Some(true),
             refreshes_hints: hint_refresh == Some(true),
             freezes_hints: hint_refresh == Some(false),
+            reorders_edits: is_helix,
             progress: window.and_then(|it| it.work_done_progress) == Some(true),
             configuration: workspace.and_then(|it| it.configuration) == Some(true),
             questions: window.is_some_and(|it| it.show_message.is_some()),

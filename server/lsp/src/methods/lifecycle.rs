@@ -26,7 +26,11 @@ pub fn initialize(server: &mut Server, params: InitializeParams, reply: Reply<In
 fn offer(editor: Capabilities) -> ServerCapabilities {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        change: Some(if editor.reorders_edits {
+            TextDocumentSyncKind::FULL
+        } else {
+            TextDocumentSyncKind::INCREMENTAL
+        }),
         ..Default::default()
     };
     let folders =

@@ -24,6 +24,10 @@ pub fn open(server: &mut Server, params: DidOpenTextDocumentParams) {
 
 pub fn change(server: &mut Server, params: DidChangeTextDocumentParams) {
     let Some(document) = server.documents.get_mut(&params.text_document.uri) else { return };
+    // Such an editor sends the whole text each time, so the newest is all that counts.
+    if server.capabilities.reorders_edits && params.text_document.version < document.version {
+        return;
+    }
     params.content_changes.into_iter().for_each(|change| document.apply(change));
     document.version = params.text_document.version;
     document.revise(server.revision.advance());

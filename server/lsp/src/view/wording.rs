@@ -163,7 +163,7 @@ pub fn input(test: &TestReport) -> String {
 /// The first inputs, shortened to share one line, with how many are left out.
 pub fn first_inputs(report: &FunctionReport) -> (Vec<String>, usize) {
     const MOST: usize = 3;
-    const LINE: usize = 90;
+    const LINE: usize = 84;
     let mut width = 0;
     let inputs = report.tests.iter().map(|test| shorten(&test.call, 56) + &shorten(&outcome(test), 28));
     let fit = inputs.take(MOST).take_while(|input| {
