@@ -8,6 +8,8 @@ pub const UNIT_SIZE: u64 = 256 << 20;
 pub const INCLUDE_DEPTH: usize = 200;
 /// `#include` lines followed in one translation unit.
 pub const INCLUDES: usize = 60_000;
+/// `#if` groups open at once in one file.
+pub const CONDITIONAL_NESTING: usize = 256;
 /// Macro calls nested in each other's arguments, and parentheses in an `#if`.
 pub const MACRO_NESTING: usize = 256;
 /// Tokens handled while expanding one macro invocation written in a file.
@@ -22,13 +24,27 @@ pub const FAULTS: usize = 10_000;
 pub const TOKEN_SIZE: usize = 1 << 20;
 /// Tokens in one preprocessed translation unit.
 pub const UNIT_TOKENS: usize = 8_000_000;
+/// Declarations and definitions at file scope in one translation unit.
+pub const ITEMS: usize = 500_000;
+/// Tokens in the statements of one function, or in one expression.
+pub const BODY_TOKENS: usize = 1_000_000;
+/// How often the parser may pass each token, on average, as it looks ahead and recovers from faults.
+pub const PASSES: usize = 32;
 /// Depth of the syntax tree. Each operator of a chain such as `a + b + c`, and each `else if`, is one level.
 pub const NESTING: usize = 2_000;
 /// The stack that a thread needs to walk a tree of depth [`NESTING`] recursively, in unoptimised builds too.
 pub const STACK_SIZE: usize = 256 << 20;
 
-/// Runs `work` on a thread with a stack of [`STACK_SIZE`].
+/// Runs `work` on a thread with a stack of [`STACK_SIZE`]: this one, if an outer call made it.
 pub fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    thread_local!(static HAS_STACK: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    if HAS_STACK.get() {
+        return work();
+    }
+    let work = || {
+        HAS_STACK.set(true);
+        work()
+    };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
         thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -28,9 +28,13 @@ impl Session {
             return Ok(unit.clone());
         }
         let unit = Arc::new(limits::with_stack(|| {
-            let source = preprocess(main, options, files, same_headers.map(|unit| &unit.source));
-            let items = parse_items(&source, options, last.map_or(&Items::default(), |unit| &unit.items));
-            Unit::new(source, items)
+            let mut source = preprocess(main, options, files, same_headers.map(|unit| &unit.source));
+            loop {
+                match parse_items(&source, options, last.map_or(&Items::default(), |unit| &unit.items)) {
+                    Ok(items) => return Unit::new(source, items),
+                    Err((range, limit)) => source = source.refused(range, limit),
+                }
+            }
         }));
         self.last = Some((options.clone(), unit.clone()));
         Ok(unit)

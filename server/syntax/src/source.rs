@@ -59,12 +59,21 @@ pub struct SourceFile {
     /// Not from the file provider: `path` is only a name, such as `<built-in>/stdio.h`.
     pub is_virtual: bool,
     line_starts: OnceLock<Vec<u32>>,
+    is_ascii: OnceLock<bool>,
 }
 
 impl SourceFile {
     pub fn new(path: PathBuf, text: Text) -> Self {
         let Text { content, encoding } = text;
-        Self { path, text: content, encoding, is_system: false, is_virtual: false, line_starts: OnceLock::new() }
+        Self {
+            path,
+            text: content,
+            encoding,
+            is_system: false,
+            is_virtual: false,
+            line_starts: OnceLock::new(),
+            is_ascii: OnceLock::new(),
+        }
     }
 
     pub(crate) fn into_system(self) -> Self {
@@ -93,6 +102,9 @@ impl SourceFile {
         let line = self.line(offset);
         let start = self.line_starts()[line as usize - 1] as usize;
         let before = &self.text[start..self.text.floor_char_boundary(offset as usize)];
-        LineColumn { line, column: before.chars().count() as u32 + 1 }
+        // Generated files may be one long line, on which counting for each place would take quadratic time.
+        let width =
+            if *self.is_ascii.get_or_init(|| self.text.is_ascii()) { before.len() } else { before.chars().count() };
+        LineColumn { line, column: width as u32 + 1 }
     }
 }

@@ -18,9 +18,16 @@ pub(super) struct Cursor {
 impl Parser<'_> {
     pub(super) fn cursor_at(&self, end: usize) -> Cursor {
         let (mut position, mut start) = (end, end);
-        while let Some(token) = self.tokens.get(position) {
+        while let Some(token) = self.tokens.get(position)
+            && let Some(steps) = self.steps_left.get().checked_sub(1)
+        {
+            self.steps_left.set(steps);
             let class = self.keywords.class(token);
             match token.kind {
+                // Each of a run of these is an item at file scope, and the run is passed only once.
+                TokenKind::Pragma | TokenKind::DirectiveStart if self.is_behind_cursor(position) => {
+                    return Cursor { end, ..self.cursor };
+                }
                 TokenKind::Pragma => (position, start) = (position + 1, position + 1),
                 TokenKind::DirectiveStart => {
                     (position, start) = (self.comment_end(position), self.comment_end(position))
@@ -30,6 +37,12 @@ impl Parser<'_> {
             }
         }
         Cursor { position: self.tokens.len(), class: sym::EMPTY, start, end }
+    }
+
+    fn is_behind_cursor(&self, position: usize) -> bool {
+        let token = &self.tokens[position];
+        (self.cursor.end..self.cursor.position).contains(&position)
+            && (token.kind == TokenKind::DirectiveStart || !token.in_directive())
     }
 
     /// The index after the `// tightcov:` comment that starts at `start`.

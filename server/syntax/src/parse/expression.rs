@@ -2,7 +2,9 @@
 
 use super::shadow::{Role, Shadow};
 use super::{Fault, Parsed, Parser, literal};
-use crate::ast::{BinaryOp, Designator, Expr, ExprKind, GenericAssociation, StringLiteral, TypeOrExpr, UnaryOp};
+use crate::ast::{
+    BinaryOp, Designator, Expr, ExprKind, GenericAssociation, StringLiteral, TypeName, TypeOrExpr, UnaryOp,
+};
 use crate::{Symbol, TokenKind, limits, sym};
 
 pub(crate) fn binary_operator(class: Symbol) -> Option<BinaryOp> {
@@ -114,11 +116,10 @@ impl Parser<'_> {
                 return Err(self.too_deep(start));
             }
             match class {
-                sym::OPEN_PAREN if self.starts_specifiers(self.after(self.cursor)) => {
+                sym::OPEN_PAREN if self.sees_type_in_parentheses() => {
                     let ty = self.parenthesized(Self::type_name)?;
                     if self.peek() == sym::OPEN_BRACE {
-                        let kind = ExprKind::CompoundLiteral(Box::new(ty), Box::new(self.initializer_list()?));
-                        break Expr { kind, span: self.span_from(start) };
+                        break self.compound_literal(start, ty)?;
                     }
                     shadow.push("*", Role::Cast, self.span_from(start));
                     shadow.casts.push_back(ty);
@@ -127,7 +128,11 @@ impl Parser<'_> {
                     closers.push(sym::CLOSE_PAREN);
                     self.copy_as(shadow, "(");
                 }
-                sym::SIZEOF | sym::ALIGNOF | sym::GNU_ALIGNOF if !self.measures_type() => self.copy_as(shadow, "*"),
+                sym::SIZEOF | sym::ALIGNOF | sym::GNU_ALIGNOF => {
+                    if let Some(operand) = self.write_measure(shadow)? {
+                        break operand;
+                    }
+                }
                 _ if prefix_operator(class).is_some() => self.copy_as(shadow, "*"),
                 _ => break self.primary()?,
             }
@@ -204,12 +209,30 @@ impl Parser<'_> {
         (self.keywords.class(&self.tokens[at]) == sym::IDENTIFIER).then(|| self.unknown_type(at))
     }
 
-    /// Whether the `sizeof` or `_Alignof` at the cursor is applied to a type.
-    fn measures_type(&self) -> bool {
-        let open = self.after(self.cursor);
-        open.class == sym::OPEN_PAREN
-            && self.starts_specifiers(self.after(open))
-            && self.after_group(open).class != sym::OPEN_BRACE
+    fn sees_type_in_parentheses(&self) -> bool {
+        self.peek() == sym::OPEN_PAREN && self.starts_specifiers(self.after(self.cursor))
+    }
+
+    fn compound_literal(&mut self, start: usize, ty: TypeName) -> Parsed<Expr> {
+        let kind = ExprKind::CompoundLiteral(Box::new(ty), Box::new(self.initializer_list()?));
+        Ok(Expr { kind, span: self.span_from(start) })
+    }
+
+    /// `sizeof` or `_Alignof` of a type is an operand. Before anything else it is a prefix operator, and the operand
+    /// given, if any, is the compound literal that its type turned out to start.
+    fn write_measure(&mut self, shadow: &mut Shadow) -> Parsed<Option<Expr>> {
+        let (start, keyword) = (self.cursor.start, self.peek());
+        self.bump();
+        let (keyword_span, type_start) = (self.span_from(start), self.cursor.start);
+        match self.sees_type_in_parentheses().then(|| self.parenthesized(Self::type_name)).transpose()? {
+            Some(ty) if self.peek() != sym::OPEN_BRACE => {
+                Ok(Some(Expr { kind: measure(keyword, TypeOrExpr::Type(ty)), span: self.span_from(start) }))
+            }
+            ty => {
+                shadow.push("*", Role::Token(keyword), keyword_span);
+                ty.map(|ty| self.compound_literal(type_start, ty)).transpose()
+            }
+        }
     }
 
     pub(super) fn primary(&mut self) -> Parsed<Expr> {
@@ -226,10 +249,7 @@ impl Parser<'_> {
                 self.bump();
                 ExprKind::LabelAddress(self.name()?)
             }
-            sym::SIZEOF | sym::ALIGNOF | sym::GNU_ALIGNOF => {
-                self.bump();
-                measure(class, TypeOrExpr::Type(self.parenthesized(Self::type_name)?))
-            }
+
             sym::GENERIC | sym::VA_ARG | sym::OFFSETOF | sym::TYPES_COMPATIBLE | sym::CONVERT_VECTOR => {
                 self.bump();
                 self.parenthesized(|this| this.typed_arguments(class))?

@@ -7,15 +7,15 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::cursor::Cursor;
+use super::grammar::Grammar;
 use super::keywords::Keywords;
-use super::tree::Grammar;
 use super::{Note, Parsed, Parser, Scopes};
 use crate::ast::{DirectiveKind, ExprKind, ItemKind};
 use crate::lexer::{Lexicon, tokenize};
 use crate::preprocess::{Guesses, Output};
 use crate::symbol::mix;
 use crate::token::flag;
-use crate::{DiagnosticKind, FileId, Item, ItemId, Options, Span, Symbol, Token, TokenKind, sym};
+use crate::{DiagnosticKind, FileId, FileRange, Item, ItemId, Options, Span, Symbol, Token, TokenKind, limits, sym};
 
 #[derive(Debug, Default)]
 pub(crate) struct Items {
@@ -44,7 +44,8 @@ impl Items {
 /// How many old items with one key are compared, so that many alike cannot make the search quadratic.
 const CANDIDATES: usize = 4;
 
-pub(crate) fn parse_items(source: &Output, options: &Options, old: &Items) -> Items {
+/// Fails, with the place and the cause, only when the whole unit is past a limit.
+pub(crate) fn parse_items(source: &Output, options: &Options, old: &Items) -> Result<Items, (FileRange, String)> {
     let mut by_key: FxHashMap<u64, VecDeque<usize>> = FxHashMap::default();
     old.memos.iter().enumerate().for_each(|(index, memo)| by_key.entry(memo.key).or_default().push_back(index));
     let mut parser = Parser::new(source, options);
@@ -56,10 +57,16 @@ pub(crate) fn parse_items(source: &Output, options: &Options, old: &Items) -> It
         let (item, memo) = parser.reuse_or_read(key, old, by_key.entry(key).or_default());
         type_names = memo.switched.iter().fold(type_names, |hash, name| mix(hash, name.stable_hash()));
         items.starts.push(parser.item_start);
-        items.list.push(Item { file: source.outer_range(&source.tokens[parser.item_start]).file, ..item });
+        let start = source.outer_range(&source.tokens[parser.item_start]);
+        items.list.push(Item { file: start.file, ..item });
         items.memos.push(memo);
+        if items.list.len() > limits::ITEMS {
+            return Err((start, format!("the file has more than the limit of {} declarations", limits::ITEMS)));
+        } else if parser.steps_left.get() == 0 {
+            return Err((start, format!("reading this code takes more than the limit of {} passes", limits::PASSES)));
+        }
     }
-    items
+    Ok(items)
 }
 
 impl<'a> Parser<'a> {
@@ -81,6 +88,7 @@ impl<'a> Parser<'a> {
             notes: Vec::new(),
             settled_comments: Vec::new(),
             balanced_until: 0,
+            steps_left: (limits::PASSES * source.tokens.len().max(1 << 20)).into(),
         }
     }
 
@@ -234,9 +242,10 @@ fn packing(tokens: &[Token]) -> Vec<(usize, Option<u32>)> {
             operands.iter().skip(1).copied().find(|word| word.starts_with(|c: char| c == '_' || c.is_alphabetic()));
         match operands.first().copied() {
             _ if number.is_some_and(|number| ![0, 1, 2, 4, 8, 16].contains(&number)) => continue,
+            Some("push") if stack.len() >= limits::NESTING => continue,
             Some("push") => stack.push((label, limit)),
             Some("pop") => {
-                let labelled = stack.iter().rposition(|saved| label.is_some() && saved.0 == label);
+                let labelled = label.and_then(|_| stack.iter().rposition(|saved| saved.0 == label));
                 stack.truncate(labelled.map_or(stack.len(), |at| at + 1));
                 limit = stack.pop().map_or(limit, |saved| saved.1);
             }

@@ -11,6 +11,7 @@ mod cursor;
 mod declaration;
 mod declarator;
 mod expression;
+mod grammar;
 mod items;
 mod keywords;
 pub(crate) mod literal;
@@ -24,9 +25,11 @@ mod tree;
 pub(crate) use self::expression::{binary_operator, precedence};
 pub(crate) use self::items::{Items, parse_items};
 
+use std::cell::Cell;
+
 use self::cursor::Cursor;
+use self::grammar::Grammar;
 use self::keywords::Keywords;
-use self::tree::Grammar;
 use crate::preprocess::{Guesses, Output};
 use crate::{DiagnosticKind, ItemId, Span, Standard, Symbol, Token, limits};
 
@@ -71,6 +74,8 @@ struct Parser<'a> {
     settled_comments: Vec<usize>,
     /// No `}` before this token closes nothing.
     balanced_until: usize,
+    /// When these run out, the input seems to end, and the unit is refused.
+    steps_left: Cell<usize>,
 }
 
 impl Parser<'_> {

@@ -1,90 +1,14 @@
 //! tree-sitter's tree of a shadow text → our tree.
 //!
-//! Each leaf must meet the piece that was written for it, and each operand must bind as tightly as C requires. Only
+//! Each node must meet the pieces that C has for it, and each operand must bind as tightly as C requires. Only
 //! one tree passes both checks, so a misparse cannot go unnoticed.
 
-use tree_sitter::{Language, ParseOptions, ParseState, Tree, TreeCursor};
-
 use super::expression::{assigning_operator, binary_operator, measure, precedence, prefix_operator};
+use super::grammar::Node;
 use super::shadow::{Piece, Prefix, Role, Shadow};
 use super::{Fault, Parsed, Parser};
 use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind, TypeOrExpr, UnaryOp};
-use crate::{Span, Symbol, limits, sym};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Node {
-    Block,
-    Simple,
-    If,
-    While,
-    DoWhile,
-    For,
-    Return,
-    Operand,
-    Parenthesized,
-    Prefixed,
-    Postfixed,
-    Binary,
-    Assignment,
-    Conditional,
-    Comma,
-    Call,
-    Index,
-    Member,
-    Other,
-}
-
-const NODES: &[(&str, Node)] = &[
-    ("compound_statement", Node::Block),
-    ("expression_statement", Node::Simple),
-    ("if_statement", Node::If),
-    ("while_statement", Node::While),
-    ("do_statement", Node::DoWhile),
-    ("for_statement", Node::For),
-    ("return_statement", Node::Return),
-    ("number_literal", Node::Operand),
-    ("identifier", Node::Operand),
-    ("parenthesized_expression", Node::Parenthesized),
-    ("pointer_expression", Node::Prefixed),
-    ("update_expression", Node::Postfixed),
-    ("binary_expression", Node::Binary),
-    ("assignment_expression", Node::Assignment),
-    ("conditional_expression", Node::Conditional),
-    ("comma_expression", Node::Comma),
-    ("call_expression", Node::Call),
-    ("subscript_expression", Node::Index),
-    ("field_expression", Node::Member),
-];
-
-pub(super) struct Grammar {
-    parser: tree_sitter::Parser,
-    /// By tree-sitter's kind id.
-    nodes: Vec<Node>,
-}
-
-impl Grammar {
-    pub fn new() -> Self {
-        let language: Language = tree_sitter_c::LANGUAGE.into();
-        let mut parser = tree_sitter::Parser::new();
-        parser.set_language(&language).expect("the grammar suits the library");
-        let mut nodes = vec![Node::Other; language.node_kind_count()];
-        for &(name, node) in NODES {
-            nodes[usize::from(language.id_for_node_kind(name, true))] = node;
-        }
-        Self { parser, nodes }
-    }
-
-    /// Recovering from errors can take quadratic time, so a parse that meets one soon gives up.
-    fn parse(&mut self, text: &[u8]) -> Option<Tree> {
-        let mut give_up = |state: &ParseState| state.has_error();
-        let options = ParseOptions::new().progress_callback(&mut give_up);
-        let tree = self.parser.parse_with_options(&mut |at, _| text.get(at..).unwrap_or_default(), None, Some(options));
-        if tree.is_none() {
-            self.parser.reset();
-        }
-        tree
-    }
-}
+use crate::{DiagnosticKind, Span, Symbol, limits, sym};
 
 // How tightly each form binds. Binary operators lie between `CONDITIONAL` and `PREFIX`.
 const ASSIGNMENT: u8 = 1;
@@ -106,43 +30,45 @@ fn binding(expr: &Expr) -> u8 {
 
 impl<'a> Parser<'a> {
     pub(super) fn read_block(&mut self, shadow: Shadow) -> Parsed<(Block, usize)> {
-        self.read(shadow, |reader| reader.block())
+        self.read(shadow, |reader| reader.enter(Node::Block).and_then(|()| reader.block()))
     }
 
     /// The text is `{EXPRESSION;}`.
     pub(super) fn read_expression(&mut self, shadow: Shadow) -> Parsed<(Expr, usize)> {
         self.read(shadow, |reader| {
-            reader.cursor.goto_first_child();
-            reader.cursor.goto_next_sibling();
-            reader.cursor.goto_first_child();
+            reader.enter(Node::Block)?;
+            reader.enter(Node::Simple)?;
             reader.expression()
         })
     }
 
     fn read<T>(&mut self, shadow: Shadow, read: fn(&mut Reader<'_, 'a>) -> Parsed<T>) -> Parsed<(T, usize)> {
         let start = self.item_start + shadow.pieces.front().map_or(0, |piece| piece.span.start as usize);
+        if shadow.pieces.len() > limits::BODY_TOKENS {
+            let cause = format!("this is longer than the limit of {} tokens", limits::BODY_TOKENS);
+            return Err(Box::new(Fault { cause, at: start, kind: DiagnosticKind::Limit }));
+        }
         let unreadable = "an `else`, `while`, statement or assignment is out of place";
-        let tree = self.grammar.parse(&shadow.text).ok_or_else(|| self.fault_at(start, unreadable))?;
-        let mut cursor = tree.walk();
-        cursor.goto_first_child();
+        let shape = self.grammar.parse(&shadow.text).ok_or_else(|| self.fault_at(start, unreadable))?;
+
         let last = self.span(start, start);
-        let mut reader = Reader { parser: self, shadow, cursor, last, depth: 0, height: 0 };
+        let mut reader = Reader { parser: self, shadow, nodes: &shape.nodes, last, depth: 0, height: 0 };
         let result = read(&mut reader)?;
         if !reader.shadow.pieces.is_empty() {
             return Err(reader.misplaced());
         }
-        if tree.root_node().has_error() {
+        if shape.has_error || !reader.nodes.is_empty() {
             return Err(reader.parser.fault_at(start, unreadable));
         }
         Ok((result, reader.height))
     }
 }
 
-/// Each method starts with the cursor on its node, and leaves it on the next sibling if there is one.
+/// Goes through the nodes and the pieces side by side.
 struct Reader<'r, 'a> {
     parser: &'r mut Parser<'a>,
     shadow: Shadow,
-    cursor: TreeCursor<'r>,
+    nodes: &'r [Node],
     /// Of the last piece taken.
     last: Span,
     depth: usize,
@@ -150,8 +76,12 @@ struct Reader<'r, 'a> {
 }
 
 impl Reader<'_, '_> {
-    fn node(&self) -> Node {
-        self.parser.grammar.nodes.get(usize::from(self.cursor.node().kind_id())).copied().unwrap_or(Node::Other)
+    fn node(&mut self) -> Node {
+        self.nodes.split_off_first().copied().unwrap_or(Node::Other)
+    }
+
+    fn enter(&mut self, node: Node) -> Parsed<()> {
+        if self.node() == node { Ok(()) } else { Err(self.misplaced()) }
     }
 
     fn next_span(&self) -> Span {
@@ -171,25 +101,22 @@ impl Reader<'_, '_> {
         self.shadow.pieces.front().is_some_and(|piece| piece.role == role)
     }
 
-    /// Takes the next piece, whose leaf the cursor is on.
-    fn leaf(&mut self) -> Parsed<Piece> {
-        let piece = self.shadow.pieces.pop_front().ok_or_else(|| self.misplaced())?;
-        self.last = piece.span;
-        self.cursor.goto_next_sibling();
-        Ok(piece)
+    fn advance(&mut self) {
+        self.last = self.shadow.pieces.pop_front().map_or(self.last, |piece| piece.span);
     }
 
     fn waiting<T>(&mut self, role: Role, queue: fn(&mut Shadow) -> Option<T>) -> Parsed<T> {
         let value = self.sees(role).then(|| queue(&mut self.shadow)).flatten().ok_or_else(|| self.misplaced())?;
-        self.leaf().map(|_| value)
+        self.advance();
+        Ok(value)
     }
 
     fn token(&mut self, class: Symbol) -> Parsed<()> {
-        if self.eat(class)? { Ok(()) } else { Err(self.misplaced()) }
+        if self.eat(class) { Ok(()) } else { Err(self.misplaced()) }
     }
 
-    fn eat(&mut self, class: Symbol) -> Parsed<bool> {
-        if self.sees(Role::Token(class)) { self.leaf().map(|_| true) } else { Ok(false) }
+    fn eat(&mut self, class: Symbol) -> bool {
+        self.sees(Role::Token(class)).then(|| self.advance()).is_some()
     }
 
     /// Takes the next token if `meaning` knows it.
@@ -198,18 +125,8 @@ impl Reader<'_, '_> {
             return Err(self.misplaced());
         };
         let operator = meaning(class).ok_or_else(|| self.misplaced())?;
-        self.leaf().map(|_| operator)
-    }
-
-    /// Reads the children of the node at the cursor.
-    fn inside<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if !self.cursor.goto_first_child() {
-            return Err(self.misplaced());
-        }
-        let result = read(self)?;
-        self.cursor.goto_parent();
-        self.cursor.goto_next_sibling();
-        Ok(result)
+        self.advance();
+        Ok(operator)
     }
 
     fn deeper<T>(&mut self, levels: usize, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -227,13 +144,11 @@ impl Reader<'_, '_> {
 
     fn block(&mut self) -> Parsed<Block> {
         let (start, mut statements) = (self.next_span(), Vec::new());
-        self.inside(|this| {
-            this.token(sym::OPEN_BRACE)?;
-            while !this.eat(sym::CLOSE_BRACE)? {
-                this.statement(&mut statements)?;
-            }
-            Ok(Block { statements, braced: true, span: start.to(this.last) })
-        })
+        self.token(sym::OPEN_BRACE)?;
+        while !self.eat(sym::CLOSE_BRACE) {
+            self.statement(&mut statements)?;
+        }
+        Ok(Block { statements, braced: true, span: start.to(self.last) })
     }
 
     /// The body of an `if`, `switch` or loop.
@@ -300,15 +215,15 @@ impl Reader<'_, '_> {
         let start = self.next_span();
         let kind = match self.node() {
             Node::Block => StmtKind::Block(self.block()?),
-            Node::Simple => return self.inside(Self::simple_statement),
-            Node::If => self.inside(Self::if_statement)?,
-            Node::While => self.inside(Self::while_or_switch)?,
-            Node::DoWhile => self.inside(Self::do_statement)?,
-            Node::For => self.inside(Self::for_statement)?,
-            Node::Return => self.inside(|this| {
-                this.token(sym::RETURN)?;
-                this.optional_expression(sym::SEMICOLON).map(StmtKind::Return)
-            })?,
+            Node::Simple => return self.simple_statement(),
+            Node::If => self.if_statement()?,
+            Node::While => self.while_or_switch()?,
+            Node::DoWhile => self.do_statement()?,
+            Node::For => self.for_statement()?,
+            Node::Return => {
+                self.token(sym::RETURN)?;
+                StmtKind::Return(self.optional_expression(sym::SEMICOLON)?)
+            }
             _ => return Err(self.misplaced()),
         };
         Ok(Stmt { kind, span: start.to(self.last) })
@@ -329,30 +244,31 @@ impl Reader<'_, '_> {
     }
 
     fn in_parentheses(&mut self) -> Parsed<Expr> {
-        self.inside(|this| {
-            this.token(sym::OPEN_PAREN)?;
-            let inner = this.expression()?;
-            this.token(sym::CLOSE_PAREN).map(|()| inner)
-        })
+        self.token(sym::OPEN_PAREN)?;
+        let inner = self.expression()?;
+        self.token(sym::CLOSE_PAREN).map(|()| inner)
+    }
+
+    fn condition(&mut self) -> Parsed<Expr> {
+        self.enter(Node::Parenthesized)?;
+        self.in_parentheses()
     }
 
     /// The innermost `if` takes an `else`, in the grammar as in C.
     fn if_statement(&mut self) -> Parsed<StmtKind> {
         self.token(sym::IF)?;
-        let (condition, then) = (self.in_parentheses()?, self.body()?);
+        let (condition, then) = (self.condition()?, self.body()?);
         self.drop_comments_before(sym::ELSE);
-        let has_else = self.sees(Role::Token(sym::ELSE));
-        let otherwise =
-            has_else.then(|| self.inside(|this| this.token(sym::ELSE).and_then(|()| this.body()))).transpose()?;
+        let otherwise = self.eat(sym::ELSE).then(|| self.body()).transpose()?;
         Ok(StmtKind::If { condition, then, otherwise })
     }
 
     fn while_or_switch(&mut self) -> Parsed<StmtKind> {
-        if self.eat(sym::SWITCH)? {
-            return Ok(StmtKind::Switch { value: self.in_parentheses()?, body: self.body()? });
+        if self.eat(sym::SWITCH) {
+            return Ok(StmtKind::Switch { value: self.condition()?, body: self.body()? });
         }
         self.token(sym::WHILE)?;
-        Ok(StmtKind::While { condition: self.in_parentheses()?, body: self.body()? })
+        Ok(StmtKind::While { condition: self.condition()?, body: self.body()? })
     }
 
     fn do_statement(&mut self) -> Parsed<StmtKind> {
@@ -360,7 +276,7 @@ impl Reader<'_, '_> {
         let body = self.body()?;
         self.drop_comments_before(sym::WHILE);
         self.token(sym::WHILE)?;
-        let condition = self.in_parentheses()?;
+        let condition = self.condition()?;
         self.drop_comments_before(sym::SEMICOLON);
         self.token(sym::SEMICOLON).map(|()| StmtKind::DoWhile { body, condition })
     }
@@ -383,15 +299,15 @@ impl Reader<'_, '_> {
                 this.waiting(Role::Operand, |shadow| shadow.operands.pop_front()).map(|operand| operand.kind)
             }
             Node::Parenthesized => this.in_parentheses().map(Box::new).map(ExprKind::Paren),
-            Node::Prefixed => this.inside(Self::prefixed),
-            Node::Postfixed => this.inside(Self::postfixed),
-            Node::Binary => this.inside(Self::binary),
-            Node::Assignment => this.inside(Self::assignment),
-            Node::Conditional => this.inside(Self::conditional),
-            Node::Comma => this.inside(Self::comma),
-            Node::Call => this.inside(Self::call),
-            Node::Index => this.inside(Self::index),
-            Node::Member => this.inside(Self::member),
+            Node::Prefixed => this.prefixed(),
+            Node::Postfixed => this.postfixed(),
+            Node::Binary => this.binary(),
+            Node::Assignment => this.assignment(),
+            Node::Conditional => this.conditional(),
+            Node::Comma => this.comma(),
+            Node::Call => this.call(),
+            Node::Index => this.index(),
+            Node::Member => this.member(),
             _ => Err(this.misplaced()),
         })?;
         Ok(Expr { kind, span: start.to(self.last) })
@@ -438,7 +354,7 @@ impl Reader<'_, '_> {
 
     fn assignment(&mut self) -> Parsed<ExprKind> {
         let target = self.operand(PREFIX)?;
-        let op = if self.eat(sym::ASSIGN)? { None } else { Some(self.operator(assigning_operator)?) };
+        let op = if self.eat(sym::ASSIGN) { None } else { Some(self.operator(assigning_operator)?) };
         Ok(ExprKind::Assign { op, target, value: self.operand(ASSIGNMENT)? })
     }
 
@@ -453,41 +369,36 @@ impl Reader<'_, '_> {
     fn comma(&mut self) -> Parsed<ExprKind> {
         let (mut left, mut levels) = (self.operand(ASSIGNMENT)?, 0);
         self.token(sym::COMMA)?;
-        while self.node() == Node::Comma && self.cursor.goto_first_child() {
+        while self.nodes.first() == Some(&Node::Comma) {
+            self.node();
             levels += 1;
             let right = self.deeper(levels, |this| this.operand(ASSIGNMENT))?;
             left = Box::new(Expr { span: left.span.to(right.span), kind: ExprKind::Comma(left, right) });
             self.token(sym::COMMA)?;
         }
-        let right = self.operand(ASSIGNMENT)?;
-        for _ in 0..levels {
-            self.cursor.goto_parent();
-        }
-        Ok(ExprKind::Comma(left, right))
+        Ok(ExprKind::Comma(left, self.operand(ASSIGNMENT)?))
     }
 
     fn call(&mut self) -> Parsed<ExprKind> {
         let (callee, mut arguments) = (self.operand(POSTFIX)?, Vec::new());
-        self.inside(|this| {
-            this.token(sym::OPEN_PAREN)?;
-            while !this.eat(sym::CLOSE_PAREN)? {
-                if !arguments.is_empty() {
-                    this.token(sym::COMMA)?;
-                }
-                arguments.push(this.expression()?);
+        self.token(sym::OPEN_PAREN)?;
+        while !self.eat(sym::CLOSE_PAREN) {
+            if !arguments.is_empty() {
+                self.token(sym::COMMA)?;
             }
-            Ok(ExprKind::Call { callee, arguments })
-        })
+            let argument = self.expression()?;
+            self.check(&argument, ASSIGNMENT)?;
+            arguments.push(argument);
+        }
+        Ok(ExprKind::Call { callee, arguments })
     }
 
     fn index(&mut self) -> Parsed<ExprKind> {
         let base = self.operand(POSTFIX)?;
         self.token(sym::OPEN_BRACKET)?;
         // The shadow has `[(` and `)]`, since the grammar lacks `a[i, j]`.
-        let index = self.inside(|this| {
-            this.cursor.goto_next_sibling();
-            this.operand(0)
-        })?;
+        self.enter(Node::Parenthesized)?;
+        let index = Box::new(self.expression()?);
         self.token(sym::CLOSE_BRACKET).map(|()| ExprKind::Index { base, index })
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::macros::Macro;
 use super::{Event, Preprocessor};
 use crate::token::spell;
-use crate::{DiagnosticKind, Symbol, Token, TokenKind};
+use crate::{DiagnosticKind, Symbol, Token, TokenKind, limits};
 
 /// An `#if` whose `#endif` has not come yet, and one of whose branches is being read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,6 +71,10 @@ impl Preprocessor<'_> {
         let frame = self.frame();
         frame.guard.note_group(word, &line);
         frame.groups.push(Group::default());
+        if frame.groups.len() > limits::CONDITIONAL_NESTING {
+            return self
+                .refuse(at, format!("`#if` is nested deeper than the limit of {}", limits::CONDITIONAL_NESTING));
+        }
         self.note_conditional(at);
         if !self.holds(at, word, line) {
             self.skip_branches(true);

@@ -94,7 +94,7 @@ impl Preprocessor<'_> {
             definition.guess.into_iter().for_each(|name| self.note_guessed_macro(name));
             layout = token.flags & flag::LAYOUT;
             let Expansion { tokens, space_after } = self.invoke(token, &definition);
-            self.spend_tokens(token, tokens.len() + 1);
+            self.spend_tokens(token, 1);
             self.macros.set_expanding(token.text, true);
             self.contexts.push(Context { tokens: tokens.into_iter(), name: Some(token.text), space_after });
         }
@@ -226,7 +226,8 @@ impl Preprocessor<'_> {
                 depth = outer;
             }
         };
-        self.spend_bytes(open, lexer.position() - start);
+        // Making tokens costs many times what skipping text does.
+        self.spend_bytes(open, 8 * (lexer.position() - start));
         closes
     }
 

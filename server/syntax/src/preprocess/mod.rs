@@ -65,6 +65,15 @@ enum Event {
 }
 
 impl Output {
+    /// Replaces every token with one error. Part of a file would mislead: the rest may write what that part takes for
+    /// constant.
+    pub fn refused(self, range: FileRange, message: String) -> Self {
+        let FileRange { file, start, end } = range;
+        let tokens = vec![Token { file, start, end, ..Token::END }.respelt(TokenKind::Error, &message)];
+        let diagnostics = vec![Diagnostic { kind: DiagnosticKind::Limit, range, message }];
+        Self { tokens, diagnostics, files: self.files, reads: self.reads, ..Self::default() }
+    }
+
     pub fn macro_body(&self, name: Symbol) -> Option<String> {
         let last = self.events.iter().rev().find_map(|event| match event {
             Event::Define(defined, definition) if *defined == name => Some(definition),
@@ -191,14 +200,10 @@ impl<'a> Preprocessor<'a> {
                 );
             }
         }
-        if let Some(refusal) = self.refusal.take() {
-            // Part of a file would mislead: the rest may write what this part takes for constant.
-            let FileRange { file, start, end } = refusal.range;
-            let error = Token { file, start, end, ..Token::END }.respelt(TokenKind::Error, &refusal.message);
-            let Output { files, reads, .. } = self.output;
-            return Output { tokens: vec![error], diagnostics: vec![refusal], files, reads, ..Output::default() };
+        match self.refusal {
+            Some(refusal) => self.output.refused(refusal.range, refusal.message),
+            None => self.output,
         }
-        self.output
     }
 
     /// The next token of the files, obeying directives. In a macro call, the input ends with the current file.

@@ -31,6 +31,7 @@ impl Preprocessor<'_> {
         if let Some(builtin) = definition.builtin {
             return self.builtin(builtin, name, arguments).into();
         }
+        self.spend_tokens(name, definition.body.len());
         let expanded = vec![None; definition.parameters.unwrap_or(0)];
         let mut tokens = Vec::with_capacity(definition.body.len());
         let space_after =
@@ -79,7 +80,10 @@ impl Preprocessor<'_> {
         let mut space_after = 0;
         let (start, token) = (out.len(), Token { site: call.name.site, ..part.token });
         match &part.role {
-            Role::Plain => out.push(token),
+            Role::Plain => {
+                out.push(token);
+                return 0;
+            }
             Role::Parameter(index) if raw => out.extend_from_slice(call.raw(*index)),
             Role::Parameter(index) => {
                 let expanded = self.expanded(call, *index);
@@ -87,6 +91,7 @@ impl Preprocessor<'_> {
                 space_after = expanded.space_after;
             }
             Role::Optional(parts) => {
+                self.spend_tokens(token, parts.len());
                 if call.variadic_index().is_some_and(|index| !self.expanded(call, index).tokens.is_empty()) {
                     space_after = self.substitute(parts, call, out);
                 }

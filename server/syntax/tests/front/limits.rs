@@ -58,7 +58,7 @@ fn long_flat_code_is_not_nesting() {
         "-1,".repeat(10_000),
         "g();".repeat(10_000)
     );
-    assert_eq!(messages(&parse(&text)), [""; 0]);
+    assert_eq!(messages(&parse(&(text + &"\n#pragma mark".repeat(20_000)))), [""; 0]);
 }
 
 #[test]
@@ -88,6 +88,21 @@ fn a_runaway_include_refuses_the_whole_file() {
     let unit = parse_files(&[("a.c", &many), ("b.h", &many.replace('b', "c")), ("c.h", "")], &builtin());
     assert_refused(&unit, "includes");
     assert_refused(&parse(&"#error\n".repeat(limits::FAULTS + 1)), "faults");
+}
+
+#[test]
+fn sheer_size_is_limited() {
+    assert_refused(&parse(&"#if 1\n".repeat(limits::CONDITIONAL_NESTING + 1)), "`#if` is nested");
+    assert_refused(&parse(&";".repeat(limits::ITEMS + 1)), "declarations");
+    assert_refused(&parse(&"__attribute__((\n".repeat(20_000)), "passes");
+    let unit = parse(&format!("void f(void) {{ {} }}\nvoid g(void) {{}}", ";".repeat(limits::BODY_TOKENS)));
+    assert_refused(&unit, "longer than the limit");
+    last_function(&unit);
+    let thousand = |name: &str| format!("{name} ").repeat(1000);
+    let text = format!("#define A {}\n#define B {}\n{}", thousand("1"), thousand("A"), thousand("B"));
+    assert_refused(&parse(&text), "expands to more than");
+    let text = format!("#define E\n#define A {}\n#define B {}\n{}", thousand("E"), thousand("A"), thousand("B"));
+    assert_refused(&parse(&text), "the file's macros");
 }
 
 #[test]
