@@ -44,6 +44,9 @@ fn export_writes_tests_that_pass_and_asks_before_losing_edits() {
     run(session.sandbox.command("cc").args([path, "-lm", "-o", "suite"])).success();
     run(&mut session.sandbox.command(session.sandbox.path("suite"))).success();
 
+    let suite = session.open_uri(written["uri"].as_str().unwrap(), &session.sandbox.read(path));
+    assert!(session.lenses(&suite).is_empty(), "the tests themselves are not analysed");
+
     let edited = format!("// mine\n{}", session.sandbox.read(path));
     session.sandbox.write(path, &edited);
     session.act(&mut buffer, "clamp", "Export tests");
@@ -62,7 +65,7 @@ fn an_export_during_a_search_is_written_when_it_ends() {
     session.until_told("when the search ends");
     session.replace(&mut buffer, "(unsigned __int128)a * b == n", "b == 5");
     session.until_told("wrote 3 tests");
-    session.until_told("Save the source");
+    session.until_told("save the source");
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl Export {
 }
 
 /// Whether `text` is a test file that we wrote, edited since or not.
-pub(crate) fn is_exported(text: &str) -> bool {
+pub fn is_exported(text: &str) -> bool {
     text.contains(SEAL)
 }
 

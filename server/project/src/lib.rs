@@ -38,7 +38,7 @@ pub use batch::{Batch, Progress, analysed_text};
 pub use criteria::criteria;
 pub use doctor::{Checkup, checkup};
 pub use error::Error;
-pub use export::{Export, ExportOptions};
+pub use export::{Export, ExportOptions, is_exported};
 pub use findings::{Findings, Fingerprint};
 pub use instrument::Instrumented;
 pub use model::*;

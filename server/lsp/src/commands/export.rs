@@ -105,8 +105,9 @@ impl Job {
     fn announce(&self, export: &Export) -> Value {
         let source = self.snapshot.path();
         let shown = source.parent().and_then(|folder| export.path.strip_prefix(folder).ok()).unwrap_or(&export.path);
-        let advice = if is_saved(&self.snapshot) { "" } else { " Save the source before you build them." };
-        self.editor.inform(format_args!("wrote {} to {}.{advice}", count(export.tests, "test"), shown.display()));
+        let advice = (!is_saved(&self.snapshot)).then(|| "save the source before you build them".to_owned());
+        let notes: String = export.notes.iter().chain(&advice).map(|note| format!("; {note}")).collect();
+        self.editor.inform(format_args!("wrote {} to {}{notes}.", count(export.tests, "test"), shown.display()));
         json!({ "uri": Url::from_file_path(&export.path).ok(), "tests": export.tests })
     }
 }

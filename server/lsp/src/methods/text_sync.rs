@@ -7,7 +7,7 @@ use crate::document::Document;
 use crate::server::Server;
 
 pub fn open(server: &mut Server, params: DidOpenTextDocumentParams) {
-    if is_cplusplus(&params.text_document) {
+    if is_cplusplus(&params.text_document) || tightcov_project::is_exported(&params.text_document.text) {
         return;
     }
     if server.documents.is_empty() {
