@@ -22,7 +22,10 @@ fn check(criteria: &str, source: &str, expected: Expect) {
 
 #[test]
 fn a_union_lists_nothing_twice() {
-    check("dcc,mcc", "int f(int a, int b) { if (!a) return 0; return a > 1 && b; }", expect![[r#"
+    check(
+        "dcc,mcc",
+        "int f(int a, int b) { if (!a) return 0; return a > 1 && b; }",
+        expect![[r#"
         dc [T] !a
         dc [F] a
         dc [T] a > 1 && b
@@ -34,7 +37,8 @@ fn a_union_lists_nothing_twice() {
         cc [F] !(a > 1)
         cc [T] b
         cc [F] !b
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -42,28 +46,39 @@ fn constants_and_system_macros_get_no_labels() {
     let source = "#include <assert.h>
         #define POSITIVE(x) ((x) > 0 ? 1 : 0)
         int f(int a, int b) { do { assert(a && b); } while (0); while (1) return POSITIVE(a) + (1 && b); }";
-    check("dcc", source, expect![[r#"
+    check(
+        "dcc",
+        source,
+        expect![[r#"
         dc [T] (a) > 0
         dc [F] !((a) > 0)
         dc [T] 1 && b
         dc [F] !(1 && b)
         cc [T] b
         cc [F] !b
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_switch_has_a_default_even_unwritten() {
-    check("dc", "void f(int a) { switch (a) { case 1: case 'a' ... 'z': break; } }", expect![[r#"
+    check(
+        "dc",
+        "void f(int a) { switch (a) { case 1: case 'a' ... 'z': break; } }",
+        expect![[r#"
         dc [default] a != 1 && !('a' <= a && a <= 'z')
         dc [case 1] a == 1
         dc [case 'a' ... 'z'] 'a' <= a && a <= 'z'
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn identical_atoms_count_once_unless_a_side_effect_parts_them() {
-    check("cc", "int g(int *); int f(int a, int b) { return (a && b || !a) && g(&a) && a; }", expect![[r#"
+    check(
+        "cc",
+        "int g(int *); int f(int a, int b) { return (a && b || !a) && g(&a) && a; }",
+        expect![[r#"
         cc [T] a
         cc [F] !a
         cc [T] b
@@ -72,7 +87,8 @@ fn identical_atoms_count_once_unless_a_side_effect_parts_them() {
         cc [F] !g(&a)
         cc [T] a
         cc [F] !a
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -81,7 +97,10 @@ fn an_unsafe_atom_is_dont_care_where_it_is_skipped() {
         void f(struct s *p, int i, int n, int *a, int b, int x) {
             if (p && p->x) {} if (i < n && a[i]) {} if (b && i / b) {} if (next(&x) && x > 0) {} if (i && n) {}
         }";
-    check("mcc", source, expect![[r#"
+    check(
+        "mcc",
+        source,
+        expect![[r#"
         mcc [TT] p && p->x
         mcc [TF] p && !p->x
         mcc [F-] !p
@@ -98,7 +117,8 @@ fn an_unsafe_atom_is_dont_care_where_it_is_skipped() {
         mcc [TF] i && !n
         mcc [FT] !i && n
         mcc [FF] !i && !n
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -115,14 +135,18 @@ fn too_many_atoms_get_a_message() {
 
 #[test]
 fn mcdc_spells_out_what_leaves_an_atom_unmasked() {
-    check("mcdc", "int f(int a, int b, int c) { return !(a || b) && c; }", expect![[r#"
+    check(
+        "mcdc",
+        "int f(int a, int b, int c) { return !(a || b) && c; }",
+        expect![[r#"
         mcdc [T] a
         mcdc [F] !a && !b && c
         mcdc [T] !a && b
         mcdc [F] !a && !b && c
         mcdc [T] !(a || b) && c
         mcdc [F] !(a || b) && !c
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -133,19 +157,26 @@ fn statements_that_do_nothing_have_no_label() {
 
 #[test]
 fn boundaries_lie_on_each_side() {
-    check("boundary", "int f(int a, int b, double x) { return a < 10 || 0 >= b || a > b || x < 1; }", expect![[r#"
+    check(
+        "boundary",
+        "int f(int a, int b, double x) { return a < 10 || 0 >= b || a > b || x < 1; }",
+        expect![[r#"
         boundary [in] a == 9
         boundary [out] a == 10
         boundary [in] b == 0
         boundary [out] b == 1
         boundary [in] a == b + 1
         boundary [out] a == b
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn inputs_are_parted_by_type_unless_the_user_does() {
-    check("idc", "enum e { A, B }; void f(int i, unsigned u, char *p, enum e e) {}", expect![[r#"
+    check(
+        "idc",
+        "enum e { A, B }; void f(int i, unsigned u, char *p, enum e e) {}",
+        expect![[r#"
         idc [<0] i < 0
         idc [0] i == 0
         idc [>0] i > 0
@@ -155,11 +186,16 @@ fn inputs_are_parted_by_type_unless_the_user_does() {
         idc [set] p != NULL
         idc [A] e == A
         idc [B] e == B
-    "#]]);
-    check("idc", "void f(int i) { /* tightcov: partition i < 5; i >= 5 */ }", expect![[r#"
+    "#]],
+    );
+    check(
+        "idc",
+        "void f(int i) { /* tightcov: partition i < 5; i >= 5 */ }",
+        expect![[r#"
         idc [class] i < 5
         idc [class] i >= 5
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -167,7 +203,10 @@ fn each_operation_that_can_fail_has_its_failures() {
     let source = "#include <assert.h>
         struct s { int x, a[4]; };
         int *f(struct s *p, int i, unsigned u) { assert(u); p->a[i] = i / 2 + u % u + (u >> i) + -i; return &p->x; }";
-    check("rte", source, expect![[r#"
+    check(
+        "rte",
+        source,
+        expect![[r#"
         rte [assert] !u
         rte [bounds] i < 0 || i >= 4
         rte [null] p == NULL
@@ -175,7 +214,8 @@ fn each_operation_that_can_fail_has_its_failures() {
         rte [div] u == 0
         rte [shift] i < 0 || i >= 32
         rte [overflow] -i overflows
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -212,9 +252,13 @@ fn a_mutant_reads_as_its_mutation() {
             wm [!] a → !a
         "#]],
     );
-    check("wm:cor", "int g(void); int f(int a, int b) { return (a || b) && g(); }", expect![[r#"
+    check(
+        "wm:cor",
+        "int g(void); int f(int a, int b) { return (a || b) && g(); }",
+        expect![[r#"
         wm [&&] a || b → a && b
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -226,7 +270,10 @@ fn ignore_excuses_the_next_statement_or_function() {
             pc_label(a == 5);
             if (a > 2) {}
         }";
-    check("dc,custom", source, expect![[r#"
+    check(
+        "dc,custom",
+        source,
+        expect![[r#"
         dc [T] a (ignored: hardware)
         dc [F] !a (ignored: hardware)
         dc [T] a > 1 (ignored: hardware)
@@ -234,11 +281,16 @@ fn ignore_excuses_the_next_statement_or_function() {
         custom [label] a == 5 (ignored: later)
         dc [T] a > 2
         dc [F] !(a > 2)
-    "#]]);
-    check("dc", "/* tightcov: ignore legacy */ void f(int a) { if (a) {} }", expect![[r#"
+    "#]],
+    );
+    check(
+        "dc",
+        "/* tightcov: ignore legacy */ void f(int a) { if (a) {} }",
+        expect![[r#"
         dc [T] a (ignored: legacy)
         dc [F] !a (ignored: legacy)
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

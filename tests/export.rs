@@ -1,0 +1,124 @@
+//! `tightcov tests`, and its suites under real compilers, sanitizers and frameworks.
+
+use std::path::PathBuf;
+
+use crate::support::{BINARY, Sandbox, fixture, fixtures_in, repository, rig, run};
+
+const CLAMP: &str = "\
+static int clamp(int x, int lo, int hi) {
+    if (x > hi) return hi;
+    if (x < lo) return lo;
+    return x;
+}
+";
+
+/// The suites build without warnings, pass under sanitizers, and natively hit every label that a clean test covers.
+fn replay(subjects: &[PathBuf], options: &[&str]) -> String {
+    let mut python = Sandbox::new().command("python3");
+    python.current_dir(repository()).args(["-B", "scripts/replay.py", BINARY]);
+    run(python.args(subjects).args(options)).success().stdout
+}
+
+#[test]
+fn awkward_inputs_replay_natively() {
+    let table = replay(&[fixture("export/inputs.c")], &[]);
+    let row: Vec<&str> = table.lines().last().unwrap().split('|').map(str::trim).collect();
+    let [covered, confirmed] = [row[3], row[4]].map(|cell| cell.parse::<u32>().unwrap());
+    assert!(covered > 100 && confirmed == covered, "{table}");
+}
+
+#[test]
+fn the_shared_cases_replay_natively() {
+    replay(&fixtures_in("cases"), &["--budget=0.5"]);
+}
+
+#[test]
+fn every_criterion_replays_natively() {
+    replay(&[fixture("paper/trityp.c")], &["--criteria=mcc,mcdc,ic,boundary,idc,rte,wm"]);
+}
+
+#[test]
+fn a_suite_is_small_and_notices_a_change() {
+    let sandbox = Sandbox::with(&[("clamp.c", CLAMP)]);
+    sandbox.tightcov(&["tests", "clamp.c", "-o", "suite.c"]).success();
+    assert!(sandbox.read("suite.c").contains("/* line 2, dc: x > hi */\nstatic void test_clamp_x_gt_hi(void) {"));
+    let outcome = || {
+        run(sandbox.command("cc").args(["suite.c", "-lm"])).success();
+        run(&mut sandbox.command(sandbox.path("a.out")))
+    };
+    assert_eq!(outcome().success().stdout, "3 tests: 0 failed, 0 skipped\n");
+    sandbox.write("clamp.c", CLAMP.replace("return hi", "return x"));
+    assert!(outcome().exits_with(1).stdout.contains("test_clamp_x_gt_hi: expected result == "));
+}
+
+#[test]
+fn tests_that_end_in_an_error_are_off_by_default() {
+    let sandbox = Sandbox::with(&[("bad.c", "int bad(int *p) { return p ? 0 : *p; }")]);
+    assert!(sandbox.tightcov(&["tests", "bad.c", "-o", "suite.c"]).success().stderr.contains("end in an error"));
+    for (flag, status) in [("-w", 0), ("-DTIGHTCOV_FAILING_TESTS", 1)] {
+        run(sandbox.command("cc").args(["suite.c", flag])).success();
+        run(&mut sandbox.command(sandbox.path("a.out"))).exits_with(status);
+    }
+}
+
+#[test]
+fn edits_and_sources_are_never_overwritten() {
+    let sandbox = Sandbox::with(&[("clamp.c", CLAMP)]);
+    let export = |more: &[&str]| sandbox.tightcov(&[&["tests", "clamp.c", "-o"], more].concat());
+    export(&["suite.c"]).success();
+    export(&["suite.c"]).success();
+    let edited = sandbox.read("suite.c").replace("review them", "reviewed");
+    sandbox.write("suite.c", &edited);
+    assert!(export(&["suite.c"]).exits_with(2).stderr.contains("--force"));
+    assert_eq!(sandbox.read("suite.c"), edited);
+    export(&["suite.c", "--force"]).success();
+    export(&["clamp.c", "--force"]).exits_with(2);
+    assert_eq!(sandbox.read("clamp.c"), CLAMP);
+}
+
+#[test]
+fn other_files_are_included_or_else_linked() {
+    let caller = "#include \"b.h\"\nstatic int own;\nint a(int x) { return twice(x) == 14 ? ++own : 0; }";
+    for (clash, skipped) in [("", false), ("static char own;", true)] {
+        let callee = format!("#include \"b.h\"\n{clash}\nint twice(int x) {{ return x * 2; }}");
+        let header = "#ifndef B_H\n#define B_H\nint twice(int);\n#endif\n";
+        let sandbox = Sandbox::with(&[("a.c", caller), ("b.c", &callee), ("b.h", header)]);
+        sandbox.tightcov(&["tests", "a.c", "-o", "suite.c"]).success();
+        for (files, skipped) in [(&["suite.c"][..], skipped), (&["suite.c", "b.c"], false)] {
+            run(sandbox.command("cc").args(files)).success();
+            let summary = run(&mut sandbox.command(sandbox.path("a.out"))).success().stdout;
+            assert!(summary.ends_with(&format!("2 tests: 0 failed, {} skipped\n", if skipped { 2 } else { 0 })), "{summary}");
+        }
+    }
+}
+
+#[test]
+fn cmocka_and_unity_suites_run_against_the_real_libraries() {
+    run(Sandbox::new().command(repository().join("scripts/apt.sh")).current_dir("/").arg("libcmocka-dev")).success();
+    let sandbox = Sandbox::new();
+    sandbox.copy(&fixture("export/inputs.c"));
+    sandbox.copy(&rig("unity"));
+    run(sandbox.command("cc").args(["-c", "unity.c"])).success();
+    for (framework, library, summary) in [("cmocka", "-lcmocka", "PASSED"), ("unity", "unity.o", " 0 Failures 0 Ignored")] {
+        let suite = format!("{framework}_suite.c");
+        sandbox.tightcov(&["tests", "inputs.c", "--framework", framework, "-o", &suite]).success();
+        for compiler in ["gcc", "clang"] {
+            run(sandbox.command(compiler).args(["-Wall", "-Wextra", "-Werror", &suite, library, "-lm"])).success();
+            let output = run(&mut sandbox.command(sandbox.path("a.out"))).success();
+            assert!((output.stdout + &output.stderr).contains(summary));
+        }
+    }
+}
+
+#[test]
+fn the_suite_for_jsmn_takes_nearly_every_branch() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(&rig("jsmn"));
+    sandbox.tightcov(&["tests", "jsmn.h", "--budget=20", "-o", "suite.c"]).success();
+    run(sandbox.command("gcc").args(["--coverage", "suite.c", "-o", "suite"])).success();
+    run(&mut sandbox.command(sandbox.path("suite"))).success();
+    let report = run(sandbox.command("gcov").args(["-b", "-n", "suite.gcda"])).success().stdout;
+    let taken = report.split_once("File 'jsmn.h'").and_then(|(_, rest)| rest.split_once("Taken at least once:"));
+    let percent: f64 = taken.unwrap().1.split('%').next().unwrap().parse().unwrap();
+    assert!(percent >= 95.0, "{report}");
+}
