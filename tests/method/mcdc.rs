@@ -28,7 +28,12 @@ fn missed_by_gcov(source: &str) -> Vec<BTreeSet<(u64, bool)>> {
     let flags =
         ["-quiet", "-fpreprocessed", "-fPIE", "-ftest-coverage", "-fcondition-coverage", "main.c", "-o", "main.s"];
     run(sandbox.command(gcc.join("bin/cc1")).args(flags)).success();
-    run(sandbox.command("gcc").arg("main.s").arg(gcc.join("libgcov.a"))).success();
+    // Its library was built for a newer C library than the system may have.
+    sandbox.write(
+        "shim.c",
+        "#include <stdlib.h>\nlong __isoc23_strtol(char *s, char **end, int base) { return strtol(s, end, base); }",
+    );
+    run(sandbox.command("gcc").args(["main.s", "shim.c"]).arg(gcc.join("libgcov.a"))).success();
     run(&mut sandbox.command(sandbox.path("a.out"))).success();
     let report =
         run(sandbox.command(gcc.join("bin/gcov")).args(["--conditions", "--json-format", "--stdout", "main.c"]));

@@ -1,5 +1,6 @@
 //! C as output: inputs, instrumented sources and test files.
 
+mod exposure;
 mod input;
 mod instrument;
 mod literal;

@@ -1,11 +1,14 @@
 //! What code placed after some source files can name.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightcov_sema::{DirectiveCall, Name, Symbol, Type, TypeKind, Unit};
+use tightcov_lower::{GlobalKind, GlobalOrigin};
+use tightcov_sema::{DirectiveCall, LocalId, Name, Symbol, Type, TypeKind, Unit};
 use tightcov_syntax::TokenKind;
+
+use crate::exposure::Exposure;
 
 pub(crate) struct Vocabulary {
     units: Vec<Arc<Unit>>,
@@ -15,6 +18,8 @@ pub(crate) struct Vocabulary {
     complete: FxHashSet<&'static str>,
     /// The functions named that are directives to us, and ordinary calls to a compiler.
     pub directive_calls: BTreeSet<&'static str>,
+    /// The static locals that tests can set, by unit, function and local.
+    exposures: BTreeMap<(usize, &'static str, LocalId), Exposure>,
 }
 
 impl Vocabulary {
@@ -30,7 +35,29 @@ impl Vocabulary {
         }
         let directive_calls =
             words.keys().copied().filter(|word| DirectiveCall::named(Name::new(word)).is_some()).collect();
-        Self { units, words, complete, directive_calls }
+        Self { units, words, complete, directive_calls, exposures: BTreeMap::new() }
+    }
+
+    /// Makes a static local nameable, if that can be done.
+    pub fn expose(&mut self, origin: &GlobalOrigin) {
+        if let Some(key) = self.key(origin).filter(|key| !self.exposures.contains_key(key)) {
+            let exposure = Exposure::new(origin, self.units.iter().map(|unit| &**unit));
+            let is_new = |it: &Exposure| self.count(&it.name) == 0 && self.exposures().all(|other| other.name != it.name);
+            self.exposures.extend(exposure.filter(is_new).map(|exposure| (key, exposure)));
+        }
+    }
+
+    pub fn exposure(&self, origin: &GlobalOrigin) -> Option<&Exposure> {
+        self.exposures.get(&self.key(origin)?)
+    }
+
+    pub fn exposures(&self) -> impl Iterator<Item = &Exposure> {
+        self.exposures.values()
+    }
+
+    fn key(&self, origin: &GlobalOrigin) -> Option<(usize, &'static str, LocalId)> {
+        let GlobalKind::StaticLocal { function, local, .. } = origin.kind else { return None };
+        Some((self.units.iter().position(|unit| Arc::ptr_eq(unit, &origin.unit))?, function.as_str(), local))
     }
 
     pub fn units(&self) -> &[Arc<Unit>] {

@@ -6,6 +6,9 @@ use tightcov_sema::{Length, Type};
 use super::scene::{Prop, Scene};
 use super::value::{Value, ValueKind};
 
+/// In characters. The whole input is in the test's code.
+const LONGEST: usize = 300;
+
 /// The call, then whatever else the run depends on.
 pub fn call(scene: &Scene) -> String {
     let named = scene.arguments().into_iter().map(|argument| match argument {
@@ -16,7 +19,8 @@ pub fn call(scene: &Scene) -> String {
     let call = format!("{}({})", scene.root().symbol.name, named.chain(extra).collect::<Vec<_>>().join(", "));
     let mut context: Vec<String> = scene.props.iter().flat_map(|prop| context(scene, prop)).collect();
     context.extend(scene.test.failed_allocations.iter().map(|index| format!("allocation {} failing", index + 1)));
-    if context.is_empty() { call } else { format!("{call} with {}", context.join(", ")) }
+    let line = if context.is_empty() { call } else { format!("{call} with {}", context.join(", ")) };
+    if line.chars().count() > LONGEST { line.chars().take(LONGEST).chain(['…']).collect() } else { line }
 }
 
 pub fn result(scene: &Scene, content: &Content) -> String {
@@ -97,7 +101,7 @@ fn expression(scene: &Scene, prop: &Prop) -> String {
 /// The type of a compound literal, without a length that its initialiser implies.
 fn literal_type(prop: &Prop) -> Type {
     match (prop.ty.element(), prop.value.as_ref().map(|value| &value.kind)) {
-        (Some(element), Some(ValueKind::Elements(all))) if Some(all.len() as u64) == prop.ty.array_length() => {
+        (Some(element), Some(ValueKind::Elements(all))) if Some(all.len() as u64) == prop.ty.array_length() && (all.len() == 1 || all.last().is_some_and(|(_, last)| !last.is_zero())) => {
             Type::array_of(element.clone(), Length::Unspecified)
         }
         _ => prop.ty.clone(),

@@ -3,7 +3,7 @@
 use tightcov_engine::{Cell, Origin};
 use tightcov_sema::{Length, Type};
 
-use super::scene::{Prop, Scene};
+use super::scene::{DEVICE_BLOCK, Prop, Scene};
 use super::value::{Value, ValueKind, trim_zeros};
 use crate::literal;
 
@@ -164,6 +164,8 @@ impl Writer<'_> {
                 self.statements.push(format!("/* volatile read {}: {} */", read + 1, literal::comment(&yields)));
             }
             Origin::Device => {
+                let blocks = scene.device_blocks().into_iter().filter(|_| !scene.is_for_reading());
+                self.statements.extend(blocks.map(|block| format!("MAP_DEVICE({block:#x}, {DEVICE_BLOCK:#x});")));
                 for value in prop.object.cells.iter().filter_map(|cell| scene.cell(cell)) {
                     let text = self.initializer(&value);
                     self.statements.push(format!("*(volatile {} *){:#x} = {text};", value.ty, value.bytes.start));

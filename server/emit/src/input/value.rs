@@ -227,6 +227,17 @@ impl Value {
         }
     }
 
+    pub fn is_zero(&self) -> bool {
+        let mut is_zero = true;
+        self.each_leaf(&mut |leaf| {
+            is_zero &= match &leaf.kind {
+                ValueKind::Text(text) => trim_zeros(text).is_empty(),
+                kind => matches!(kind, ValueKind::Bits(0)),
+            }
+        });
+        is_zero
+    }
+
     pub fn is_nan(&self) -> bool {
         self.float().is_some_and(|value| value.to_f64().is_nan())
     }

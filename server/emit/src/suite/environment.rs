@@ -10,6 +10,7 @@ use tightcov_sema::{Name, Signature, Symbol, Type};
 
 use super::Candidates;
 use super::case::Cases;
+use crate::exposure::Exposure;
 use crate::vocabulary::{Vocabulary, words};
 
 /// Each with its result, its parameters and its arguments.
@@ -118,7 +119,7 @@ impl<'a> Environment<'a> {
         let has_stubs = !self.stubs.is_empty() || !self.cases.callbacks.0.is_empty();
         let steps = self.cases.written.iter().map(|case| case.steps).max().unwrap_or(1);
         let is_apart = self.cases.written.iter().any(|case| case.needs.own_process);
-        let calls_library = is_apart || self.resets_errno || self.stubs.values().any(|stub| !stub.returns);
+        let calls_library = is_apart || self.vocabulary.exposures().next().is_some() || self.resets_errno || self.stubs.values().any(|stub| !stub.returns);
         let only = |is_needed: bool, text: &str| if is_needed { text.to_owned() } else { String::new() };
         let parts = [
             include_str!("support/warnings.h").to_owned(),
@@ -127,8 +128,10 @@ impl<'a> Environment<'a> {
             only(calls_library, include_str!("support/library.h")),
             only(is_apart, include_str!("support/process.h")),
             only(self.refuses(), &(include_str!("support/allocation.h").to_owned() + &self.allocators())),
+            only(self.used.contains("MAP_DEVICE"), include_str!("support/device.h")),
             only(has_stubs, include_str!("support/stubs.h")),
             self.linkage(),
+self.static_locals(),
             self.stub_functions(),
             self.reset(has_stubs),
         ];
@@ -160,7 +163,7 @@ impl<'a> Environment<'a> {
         &self,
     ) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static str, &'static str)> {
         let is_replaced =
-            |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && !self.stubs.contains_key(name);
+            |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && self.is_referred_to(name) && !self.stubs.contains_key(name);
         ALLOCATORS.iter().filter(move |(name, ..)| self.refuses() && is_replaced(name))
     }
 
@@ -221,6 +224,14 @@ impl<'a> Environment<'a> {
         }
         text.extend(weak.iter().map(|name| format!("#pragma weak {name}\n")));
         text
+    }
+
+    fn static_locals(&self) -> String {
+        let declare = |Exposure { name, ty, .. }: &Exposure| {
+            let declaration = if self.vocabulary.can_declare(ty) { ty.declare(name) } else { format!("char {name}[]") };
+            format!("extern {declaration} TIGHTCOV_LIBC(__start_{name});\n")
+        };
+        self.vocabulary.exposures().map(declare).collect()
     }
 
     /// Whether the name occurs apart from its declarations.

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 pub use dialect::Framework;
 use tightcov_engine::Test;
+use tightcov_ir::Storage;
 use tightcov_labels::Label;
 use tightcov_lower::Lowered;
 use tightcov_sema::Unit;
@@ -22,7 +23,7 @@ use tightcov_syntax::FileId;
 
 use self::case::{Case, Cases};
 use self::environment::Environment;
-use crate::literal;
+use crate::{exposure, literal};
 use crate::vocabulary::Vocabulary;
 
 /// What the search of one function found.
@@ -53,7 +54,11 @@ pub struct Suite {
 
 /// A small suite for `functions`, which `unit` defines.
 pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions) -> Suite {
-    let vocabulary = Vocabulary::new(companions::includable(unit, functions));
+    let mut vocabulary = Vocabulary::new(companions::includable(unit, functions));
+    for Lowered { program, origins } in functions.iter().map(|function| function.lowered) {
+        let mutable = origins.globals.iter().zip(&program.globals).filter(|(_, it)| it.storage == Storage::Mutable);
+        mutable.for_each(|(origin, _)| vocabulary.expose(origin));
+    }
     let mut cases = Cases::new(&vocabulary, options.framework);
     functions.iter().for_each(|function| cases.add_function(function));
     let environment = Environment::new(&vocabulary, functions, &cases);
@@ -65,8 +70,10 @@ pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions)
     let include = |unit: &Arc<Unit>| format!("#include \"{}\"\n", (options.include_path)(path_of(unit)));
     let bodies = |cases: &[&Case]| cases.iter().map(|case| format!("\n{}", case.code)).collect::<String>();
     let mut code = heading(unit, &links, options);
-    code += &environment.before_sources();
-    code.extend(vocabulary.units().iter().map(include));
+    let (expose, restore) = exposure::macros(vocabulary.exposures());
+code.extend([environment.before_sources(), expose]);
+code.extend(vocabulary.units().iter().map(include));
+code += &restore;
     code += &format!("\n{}", options.framework.prelude());
     code += &environment.after_sources();
     code += &bodies(&clean);
