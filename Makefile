@@ -107,3 +107,12 @@ clean: ## Remove what was built
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-18s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+replay: build ## Run the tests exported for jsmn, zlib and littlefs natively, and confirm their labels (ARGS=...)
+	python3 scripts/replay.py $(RELEASE) jsmn zlib littlefs $(ARGS)
+
+executions: build ## Check that no label hit by zlib's or Lua's real runs is called uncoverable (ARGS=...)
+	python3 scripts/executions.py $(RELEASE) $(ARGS)
+
+bench-scoring: build ## Compare the slowdown of a scored build with gcov's
+	python3 scripts/bench_scoring.py $(RELEASE)

@@ -87,7 +87,10 @@ fn other_files_are_included_or_else_linked() {
         for (files, skipped) in [(&["suite.c"][..], skipped), (&["suite.c", "b.c"], false)] {
             run(sandbox.command("cc").args(files)).success();
             let summary = run(&mut sandbox.command(sandbox.path("a.out"))).success().stdout;
-            assert!(summary.ends_with(&format!("2 tests: 0 failed, {} skipped\n", if skipped { 2 } else { 0 })), "{summary}");
+            assert!(
+                summary.ends_with(&format!("2 tests: 0 failed, {} skipped\n", if skipped { 2 } else { 0 })),
+                "{summary}"
+            );
         }
     }
 }
@@ -99,7 +102,9 @@ fn cmocka_and_unity_suites_run_against_the_real_libraries() {
     sandbox.copy(&fixture("export/inputs.c"));
     sandbox.copy(&rig("unity"));
     run(sandbox.command("cc").args(["-c", "unity.c"])).success();
-    for (framework, library, summary) in [("cmocka", "-lcmocka", "PASSED"), ("unity", "unity.o", " 0 Failures 0 Ignored")] {
+    for (framework, library, summary) in
+        [("cmocka", "-lcmocka", "PASSED"), ("unity", "unity.o", " 0 Failures 0 Ignored")]
+    {
         let suite = format!("{framework}_suite.c");
         sandbox.tightcov(&["tests", "inputs.c", "--framework", framework, "-o", &suite]).success();
         for compiler in ["gcc", "clang"] {

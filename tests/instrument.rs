@@ -45,7 +45,12 @@ fn guarded_conditions_do_not_fault_in_any_form() {
     let expected = output(&sandbox);
     for mode in ["direct", "tight", "idl"] {
         for (compiler, flag) in [("gcc", "-fsanitize=address,undefined"), ("clang", "-O2")] {
-            build(&sandbox, compiler, &["guards.c", ALL, "--mode", mode], &[flag, "-fno-sanitize-recover=all", "-Wall", "-Werror"]);
+            build(
+                &sandbox,
+                compiler,
+                &["guards.c", ALL, "--mode", mode],
+                &[flag, "-fno-sanitize-recover=all", "-Wall", "-Werror"],
+            );
             assert_eq!(output(&sandbox), expected);
         }
     }
@@ -72,9 +77,12 @@ fn a_chosen_label_ends_the_run_and_deletion_drops_it() {
     let source = "#include <stdio.h>\nint main(void) { int c = getchar(); if (c < 0) puts(\"went on\"); }";
     let sandbox = Sandbox::with(&[("main.c", source)]);
     let hit = "-DTIGHTCOV_HIT(n)=printf(\"hit %d\\n\", n)";
-    for (mode, label, runs) in
-        [("tight", 0, ["hit 0\n", "hit 0\n"]), ("tight", 1, ["", ""]), ("idl", 1, ["", ""]), ("idl", 0, ["hit 0\n", "went on\n"])]
-    {
+    for (mode, label, runs) in [
+        ("tight", 0, ["hit 0\n", "hit 0\n"]),
+        ("tight", 1, ["", ""]),
+        ("idl", 1, ["", ""]),
+        ("idl", 0, ["hit 0\n", "went on\n"]),
+    ] {
         build(&sandbox, "gcc", &["main.c", "--mode", mode], &[hit, &format!("-DTIGHTCOV_NONDET(n)=(n == {label})")]);
         assert_eq!([output(&sandbox), output(&sandbox)], runs, "{mode} {label}");
     }

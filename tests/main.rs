@@ -1,6 +1,5 @@
 //! End-to-end tests of the `tightcov` binary, one module a topic. They share one test binary so that it links once.
 
-pub mod support;
 mod check;
 mod editors;
 mod export;
@@ -14,5 +13,6 @@ mod real_code;
 mod reports;
 mod scores;
 mod soundness;
+pub mod support;
 mod warnings;
 mod workers;

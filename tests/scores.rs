@@ -114,7 +114,8 @@ fn cmake_builds_are_scored_out_of_tree() {
 #[test]
 fn errors_are_the_compilers_own() {
     let sandbox = Sandbox::with(&[("bad.c", "int f(int x) { return x ? y : 0; }")]);
-    let (wrapped, plain) = (sandbox.tightcov(&["cc", "gcc", "-c", "bad.c"]), run(sandbox.command("gcc").args(["-c", "bad.c"])));
+    let (wrapped, plain) =
+        (sandbox.tightcov(&["cc", "gcc", "-c", "bad.c"]), run(sandbox.command("gcc").args(["-c", "bad.c"])));
     assert_eq!((wrapped.status, wrapped.stderr), (plain.status, plain.stderr));
     assert!(sandbox.tightcov(&["cc", "no-such-compiler", "bad.c"]).exits_with(2).stderr.contains("no-such-compiler"));
 }

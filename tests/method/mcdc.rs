@@ -25,8 +25,18 @@ fn decision(rng: &mut Rng, first: usize, count: usize) -> String {
 /// For each function, in order, the atoms and truths that gcov calls not covered.
 fn missed_by_gcov(source: &str) -> Vec<BTreeSet<(u64, bool)>> {
     let (gcc, sandbox) = (rig("gcc-14"), Sandbox::with(&[("main.c", source)]));
-    let flags =
-        ["-quiet", "-fpreprocessed", "-fPIE", "-ftest-coverage", "-fcondition-coverage", "main.c", "-o", "main.s"];
+    let flags = [
+        "-quiet",
+        "-fpreprocessed",
+        "-fPIE",
+        "-ftest-coverage",
+        "-fcondition-coverage",
+        "-dumpbase",
+        "main",
+        "main.c",
+        "-o",
+        "main.s",
+    ];
     run(sandbox.command(gcc.join("bin/cc1")).args(flags)).success();
     // Its library was built for a newer C library than the system may have.
     sandbox.write(

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use tightcov_lower::{GlobalKind, GlobalOrigin};
-use tightcov_sema::{LocalId, Node, Span, StmtKind, Tree, Type, Unit};
+use tightcov_sema::{LocalId, Node, Span, StmtId, StmtKind, Tree, Type, Unit};
 use tightcov_syntax::Token;
 
 pub(crate) struct Exposure {
@@ -23,7 +23,8 @@ impl Exposure {
     pub fn new<'a>(origin: &GlobalOrigin, units: impl Iterator<Item = &'a Unit> + Clone) -> Option<Self> {
         let GlobalKind::StaticLocal { function, name, local } = origin.kind else { return None };
         let (syntax, body) = (origin.unit.syntax(), origin.unit.function(function)?.ok()?);
-        let declares = |stmt: &_| matches!(body.tree[*stmt].kind, StmtKind::Declare { local: it, .. } if it == local);
+        let declares =
+            |stmt: &StmtId| matches!(body.tree[*stmt].kind, StmtKind::Declare { local: it, .. } if it == local);
         let (declaration, count) = body.tree.walk(body.body).find_map(|node| match node {
             Node::Stmt(stmt) => match &body.tree[stmt].kind {
                 StmtKind::Declaration(parts) if parts.iter().any(declares) => Some((body.tree[stmt].span, parts.len())),
@@ -76,7 +77,8 @@ pub(crate) fn macros<'a>(exposures: impl Iterator<Item = &'a Exposure>) -> (Stri
     if words.is_empty() {
         return Default::default();
     }
-    define.extend(words.iter().map(|word| format!("#define {word} {word} TIGHTCOV_AT(TIGHTCOV_AT_{word}_, __LINE__)\n")));
+    define
+        .extend(words.iter().map(|word| format!("#define {word} {word} TIGHTCOV_AT(TIGHTCOV_AT_{word}_, __LINE__)\n")));
     let undefine = words.iter().map(|word| format!("#undef {word}\n")).collect();
     (include_str!("suite/support/statics.h").to_owned() + &define, undefine)
 }

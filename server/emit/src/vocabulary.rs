@@ -42,7 +42,8 @@ impl Vocabulary {
     pub fn expose(&mut self, origin: &GlobalOrigin) {
         if let Some(key) = self.key(origin).filter(|key| !self.exposures.contains_key(key)) {
             let exposure = Exposure::new(origin, self.units.iter().map(|unit| &**unit));
-            let is_new = |it: &Exposure| self.count(&it.name) == 0 && self.exposures().all(|other| other.name != it.name);
+            let is_new =
+                |it: &Exposure| self.count(&it.name) == 0 && self.exposures().all(|other| other.name != it.name);
             self.exposures.extend(exposure.filter(is_new).map(|exposure| (key, exposure)));
         }
     }

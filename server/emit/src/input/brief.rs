@@ -101,7 +101,10 @@ fn expression(scene: &Scene, prop: &Prop) -> String {
 /// The type of a compound literal, without a length that its initialiser implies.
 fn literal_type(prop: &Prop) -> Type {
     match (prop.ty.element(), prop.value.as_ref().map(|value| &value.kind)) {
-        (Some(element), Some(ValueKind::Elements(all))) if Some(all.len() as u64) == prop.ty.array_length() && (all.len() == 1 || all.last().is_some_and(|(_, last)| !last.is_zero())) => {
+        (Some(element), Some(ValueKind::Elements(all)))
+            if Some(all.len() as u64) == prop.ty.array_length()
+                && (all.len() == 1 || all.last().is_some_and(|(_, last)| !last.is_zero())) =>
+        {
             Type::array_of(element.clone(), Length::Unspecified)
         }
         _ => prop.ty.clone(),

@@ -4,6 +4,7 @@
 //! one line and [`script`] the statements that build everything.
 
 mod brief;
+pub(crate) mod device;
 mod scene;
 mod script;
 mod value;

@@ -1,6 +1,6 @@
 //! The objects of a test, typed and named, and the expressions that stand for their values.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 use tightcov_engine::{Cell, Content, Object, Origin, Outcome, Pointer, Stub, Test};
@@ -12,9 +12,6 @@ use super::value::{Reader, Value, ValueKind, trim_zeros};
 use crate::exposure::Exposure;
 use crate::literal;
 use crate::vocabulary::{Vocabulary, words};
-
-/// Fixed addresses are mapped in blocks of this size, which every page size divides.
-pub(crate) const DEVICE_BLOCK: u64 = 1 << 16;
 
 pub(crate) struct Scene<'a> {
     pub lowered: &'a Lowered,
@@ -99,7 +96,9 @@ impl<'a> Scene<'a> {
     pub fn global_name(&self, global: GlobalId) -> String {
         match &self.lowered.origins.global(global).kind {
             GlobalKind::Variable(symbol) => symbol.name.to_string(),
-            GlobalKind::StaticLocal { name, .. } => self.exposure(global).map_or(name.to_string(), |it| it.name.clone()),
+            GlobalKind::StaticLocal { name, .. } => {
+                self.exposure(global).map_or(name.to_string(), |it| it.name.clone())
+            }
             GlobalKind::String(text) => literal::string(trim_zeros(&text.bytes)),
             GlobalKind::Unnamed | GlobalKind::Library => self.lowered.program.global(global).name.clone(),
         }
@@ -125,18 +124,12 @@ impl<'a> Scene<'a> {
     pub fn can_name(&self, global: GlobalId) -> bool {
         let origin = self.lowered.origins.global(global);
         let is_included = self.vocabulary.is_none_or(|known| known.includes(&origin.unit));
-        matches!(&origin.kind, GlobalKind::Variable(it) if !it.is_system && (!it.is_static || is_included)) || self.exposure(global).is_some()
+        matches!(&origin.kind, GlobalKind::Variable(it) if !it.is_system && (!it.is_static || is_included))
+            || self.exposure(global).is_some()
     }
 
     fn exposure(&self, global: GlobalId) -> Option<&'a Exposure> {
         self.vocabulary?.exposure(self.lowered.origins.global(global))
-    }
-
-    /// The blocks of fixed addresses that the run uses.
-    pub fn device_blocks(&self) -> BTreeSet<u64> {
-        let Some(device) = self.find(Origin::Device) else { return BTreeSet::new() };
-        let written = self.test.outputs.iter().filter(|it| it.object as usize == device).map(|it| &it.cell);
-        self.props[device].object.cells.iter().chain(written).map(|cell| cell.offset / DEVICE_BLOCK * DEVICE_BLOCK).collect()
     }
 
     /// Only the C library can make a `FILE`.
@@ -218,8 +211,9 @@ impl<'a> Scene<'a> {
             ValueKind::Bits(bits) => return self.constant(*bits, &value.ty),
             ValueKind::Pointer { object, offset } => return pointer(value, *object, *offset),
             ValueKind::Text(text) => return literal::string(trim_zeros(text)),
-            ValueKind::Members(members) => let shown = notable(members, |(_, member)| member);
-                shown.map(|(name, member)| format!(".{name} = {}", self.initializer(member, pointer))).collect(),
+            ValueKind::Members(members) => notable(members, |(_, member)| member)
+                .map(|(name, member)| format!(".{name} = {}", self.initializer(member, pointer)))
+                .collect(),
             ValueKind::Elements(elements) => {
                 let mut next = 0;
                 let mut element = |(index, element): &(u64, Value)| {
@@ -272,9 +266,8 @@ impl<'a> Scene<'a> {
                 let body = self.root().body.as_ref()?;
                 Some(body.tree[*body.parameters.get(index as usize)?].ty.unqualified())
             }
-            Origin::Global(global) if self.exposure(global).is_some() => {
-                Some(origins.global(global).ty.clone()).filter(|ty| self.vocabulary.is_some_and(|it| it.can_declare(ty)))
-            }
+            Origin::Global(global) if self.exposure(global).is_some() => Some(origins.global(global).ty.clone())
+                .filter(|ty| self.vocabulary.is_some_and(|it| it.can_declare(ty))),
             Origin::Global(global) => {
                 let ty = &origins.global(global).ty;
                 let is_declared = |known: &Vocabulary| known.symbol(Name::new(&self.global_name(global))).is_some();
@@ -339,7 +332,9 @@ fn notable<T>(parts: &[T], value: fn(&T) -> &Value) -> impl Iterator<Item = &T> 
     const FEW: usize = 4;
     let is_all_zero = parts.iter().all(|part| value(part).is_zero());
     let shown = parts.iter().enumerate();
-    shown.filter(move |(index, part)| parts.len() <= FEW || !value(part).is_zero() || is_all_zero && *index == 0).map(|it| it.1)
+    shown
+        .filter(move |(index, part)| parts.len() <= FEW || !value(part).is_zero() || is_all_zero && *index == 0)
+        .map(|it| it.1)
 }
 
 impl Prop<'_> {

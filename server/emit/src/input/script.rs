@@ -3,7 +3,8 @@
 use tightcov_engine::{Cell, Origin};
 use tightcov_sema::{Length, Type};
 
-use super::scene::{DEVICE_BLOCK, Prop, Scene};
+use super::device;
+use super::scene::{Prop, Scene};
 use super::value::{Value, ValueKind, trim_zeros};
 use crate::literal;
 
@@ -37,6 +38,10 @@ impl Script {
         }
         scene.props.iter().for_each(|prop| writer.surroundings(prop));
         let mut setup = writer.declarations;
+        if !scene.is_for_reading() {
+            let blocks = device::blocks(scene.lowered, scene.test).into_iter();
+            setup.extend(blocks.map(|block| format!("MAP_DEVICE({block:#x}, {:#x});", device::BLOCK)));
+        }
         setup.append(&mut writer.statements);
         setup.extend(scene.test.failed_allocations.iter().map(|index| format!("FAIL_ALLOCATION({});", index + 1)));
         Self { setup, call: format!("{}({})", scene.root().symbol.name, arguments.join(", ")) }
@@ -164,8 +169,6 @@ impl Writer<'_> {
                 self.statements.push(format!("/* volatile read {}: {} */", read + 1, literal::comment(&yields)));
             }
             Origin::Device => {
-                let blocks = scene.device_blocks().into_iter().filter(|_| !scene.is_for_reading());
-                self.statements.extend(blocks.map(|block| format!("MAP_DEVICE({block:#x}, {DEVICE_BLOCK:#x});")));
                 for value in prop.object.cells.iter().filter_map(|cell| scene.cell(cell)) {
                     let text = self.initializer(&value);
                     self.statements.push(format!("*(volatile {} *){:#x} = {text};", value.ty, value.bytes.start));

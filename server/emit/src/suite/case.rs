@@ -85,7 +85,8 @@ impl<'a> Cases<'a> {
         }
         // The last decision that it takes says most about a test.
         let wanted = labels.iter().filter_map(|label| function.wanted[label.index()]);
-        let name = self.name(&scene, wanted.max_by_key(|label| label.criterion == "dc" && label.text.len() < LONGEST_NAME / 2));
+        let name = self
+            .name(&scene, wanted.max_by_key(|label| label.criterion == "dc" && label.text.len() < LONGEST_NAME / 2));
         let (statements, checks) = (self.statements(&scene), checks(&scene));
         let steps = statements.len();
         let code = comment(&purpose) + &self.functions(&name, test, &needs, statements, &checks);

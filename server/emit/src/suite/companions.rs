@@ -55,7 +55,7 @@ struct Part<'a> {
 impl<'a> Outline<'a> {
     fn new(unit: &'a Unit) -> Self {
         let syntax = unit.syntax();
-        let own = syntax.files().map(|(_, file)| file).filter(|file| !file.is_system);
+        let own = syntax.files().map(|(_, file)| file).filter(|file| !file.is_system && !file.is_virtual);
         let files = own.map(|file| (file.path.as_path(), Part { text: &file.text, ..Part::default() })).collect();
         let mut outline = Self { unit, files, system: BTreeSet::new() };
         // For each open bracket, whether what it holds is out of file scope.

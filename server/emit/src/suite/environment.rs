@@ -119,7 +119,10 @@ impl<'a> Environment<'a> {
         let has_stubs = !self.stubs.is_empty() || !self.cases.callbacks.0.is_empty();
         let steps = self.cases.written.iter().map(|case| case.steps).max().unwrap_or(1);
         let is_apart = self.cases.written.iter().any(|case| case.needs.own_process);
-        let calls_library = is_apart || self.vocabulary.exposures().next().is_some() || self.resets_errno || self.stubs.values().any(|stub| !stub.returns);
+        let calls_library = is_apart
+            || self.vocabulary.exposures().next().is_some()
+            || self.resets_errno
+            || self.stubs.values().any(|stub| !stub.returns);
         let only = |is_needed: bool, text: &str| if is_needed { text.to_owned() } else { String::new() };
         let parts = [
             include_str!("support/warnings.h").to_owned(),
@@ -131,7 +134,7 @@ impl<'a> Environment<'a> {
             only(self.used.contains("MAP_DEVICE"), include_str!("support/device.h")),
             only(has_stubs, include_str!("support/stubs.h")),
             self.linkage(),
-self.static_locals(),
+            self.static_locals(),
             self.stub_functions(),
             self.reset(has_stubs),
         ];
@@ -162,8 +165,11 @@ self.static_locals(),
     fn replaced_allocators(
         &self,
     ) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static str, &'static str)> {
-        let is_replaced =
-            |name: &str| self.symbol(name).is_some_and(|it| !it.is_defined) && self.is_referred_to(name) && !self.stubs.contains_key(name);
+        let is_replaced = |name: &str| {
+            self.symbol(name).is_some_and(|it| !it.is_defined)
+                && self.is_referred_to(name)
+                && !self.stubs.contains_key(name)
+        };
         ALLOCATORS.iter().filter(move |(name, ..)| self.refuses() && is_replaced(name))
     }
 

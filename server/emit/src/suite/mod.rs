@@ -23,8 +23,8 @@ use tightcov_syntax::FileId;
 
 use self::case::{Case, Cases};
 use self::environment::Environment;
-use crate::{exposure, literal};
 use crate::vocabulary::Vocabulary;
+use crate::{exposure, literal};
 
 /// What the search of one function found.
 pub struct Candidates<'a> {
@@ -71,9 +71,9 @@ pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions)
     let bodies = |cases: &[&Case]| cases.iter().map(|case| format!("\n{}", case.code)).collect::<String>();
     let mut code = heading(unit, &links, options);
     let (expose, restore) = exposure::macros(vocabulary.exposures());
-code.extend([environment.before_sources(), expose]);
-code.extend(vocabulary.units().iter().map(include));
-code += &restore;
+    code.extend([environment.before_sources(), expose]);
+    code.extend(vocabulary.units().iter().map(include));
+    code += &restore;
     code += &format!("\n{}", options.framework.prelude());
     code += &environment.after_sources();
     code += &bodies(&clean);

@@ -1,7 +1,7 @@
 //! What a test needs of the program around it, and what no test file can give.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+
 use std::path::PathBuf;
 
 use tightcov_engine::{Origin, Outcome};
@@ -11,14 +11,11 @@ use tightcov_sema::{Name, TypeKind};
 
 use super::environment::ALLOCATORS;
 use super::path_of;
-use crate::input::Scene;
+use crate::input::{Scene, device};
 use crate::vocabulary::Vocabulary;
 
 /// The C library's state that one test does not leave to the next.
 const HARMLESS_STATE: &[&str] = &["errno", "stdin", "stdout", "stderr", "streams"];
-
-/// Above the program and below AddressSanitizer's own memory.
-const FREE_ADDRESSES: Range<u64> = 0x0800_0000..0x7fff_0000;
 
 #[derive(Default)]
 pub struct Needs {
@@ -34,6 +31,10 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
         scene.props.iter().find_map(|prop| obstacle(scene, prop.object.origin, scene.is_initial(prop)))
     {
         return Err(obstacle);
+    }
+    let devices = device::blocks(scene.lowered, scene.test);
+    if let Some(block) = devices.iter().find(|block| !device::FREE_ADDRESSES.contains(block)) {
+        return Err(format!("a process has no room for a device at {block:#x}"));
     }
     let parameters = scene.signature().map_or(&[][..], |signature| &signature.parameters);
     if parameters.iter().any(|it| matches!(it.ty.pointee().unwrap_or(&it.ty).kind(), TypeKind::VaList { .. })) {
@@ -61,8 +62,8 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
         return Err(format!("`{}` has a body, which a stub cannot replace", stub.symbol.name));
     }
 
-    let own_process = !matches!(scene.test.outcome, Outcome::Returns(_)) || !scene.device_blocks().is_empty();
-let mut needs = Needs { own_process, ..Needs::default() };
+    let own_process = !matches!(scene.test.outcome, Outcome::Returns(_)) || !devices.is_empty();
+    let mut needs = Needs { own_process, ..Needs::default() };
     for function in linked.iter().filter(|function| !function.symbol.is_static) {
         needs.links.entry(path_of(&function.unit).to_owned()).or_insert(function.symbol.name);
     }
@@ -94,10 +95,6 @@ fn obstacle(scene: &Scene, origin: Origin, is_initial: bool) -> Option<String> {
             Some(format!("no test can set `{}`", scene.global_name(global)))
         }
         Origin::VolatileRead { repeats: false, .. } => Some("a volatile object must change between reads".to_owned()),
-        Origin::Device => {
-            let taken = scene.device_blocks().into_iter().find(|block| !FREE_ADDRESSES.contains(block));
-            taken.map(|block| format!("a process has no room for a device at {block:#x}"))
-        }
         _ => None,
     }
 }
