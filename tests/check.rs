@@ -97,6 +97,12 @@ fn a_broken_function_or_a_missing_include_affects_only_what_depends_on_it() {
 }
 
 #[test]
+fn an_error_directive_is_reported() {
+    let sandbox = Sandbox::with(&[("a.c", "#ifndef BOARD\n#error choose a board\n#endif\n")]);
+    assert!(sandbox.tightcov(&["labels", "a.c"]).success().stdout.contains("`#error choose a board` is reached"));
+}
+
+#[test]
 fn bad_usage_names_its_cause_and_exits_with_2() {
     let sandbox = Sandbox::with(&[("clamp.c", CLAMP), ("empty/notes.txt", ""), ("a.cpp", "")]);
     sandbox.write("binary.c", [0x7f, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0].repeat(40));

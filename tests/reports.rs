@@ -150,7 +150,7 @@ fn merged_shards_equal_one_run() {
     assert!(merge(&["1.json", "3.json"], "json").exits_with(2).stderr.contains("shard 2/3 is missing"));
     assert!(merge(&["1.json", "1.json"], "json").exits_with(2).stderr.contains("more than once"));
     sandbox.write("src/clamp.c", format!("\n{CLAMP}"));
-    sandbox.tightcov(&["check", "src", "--format=json", "--shard=2/3", "--output=2.json"]).success();
+    sandbox.tightcov(&["check", "src", "--shard=2/3", "--output=2.json"]).success();
     let stale = merge(&["1.json", "2.json", "3.json"], "json").exits_with(2);
     assert!(stale.stderr.contains("different versions of src/clamp.c"));
 }

@@ -79,10 +79,13 @@ fn a_worker_that_outgrows_its_memory_costs_one_function() {
 }
 
 #[test]
-fn no_worker_outlives_its_parent() {
+fn not_even_a_stopped_worker_outlives_its_parent() {
     let sandbox = Sandbox::new();
     let mut check = start(&sandbox, &["--budget=600"]);
     let worker = worker_of(&check);
+    // Once it has started a second thread, it is ready to be left.
+    wait_for("the worker runs", || (fs::read_dir(format!("/proc/{worker}/task")).ok()?.count() > 1).then_some(()));
+    signal("-STOP", &worker);
     check.kill().unwrap();
     check.wait().unwrap();
     let has_ended = || fs::read_to_string(format!("/proc/{worker}/stat")).ok().is_none_or(|stat| stat.contains(") Z "));

@@ -17,9 +17,9 @@ use crate::options::one_of;
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Output")]
 pub struct OutputOptions {
-    /// The report's format
-    #[arg(long, value_name = "NAME", default_value = "text", value_parser = formats())]
-    format: Format,
+    /// The report's format [default: that of the output's extension, else text]
+    #[arg(long, value_name = "NAME", value_parser = formats())]
+    format: Option<Format>,
     /// Write the report to this file
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -54,13 +54,24 @@ impl OutputOptions {
     pub fn deliver_in(&self, detail: Detail, report: &Report) -> Result<ExitCode> {
         let directory = &env::current_dir().context("cannot tell the current folder")?;
         let context = Context { source: &analysed_text, directory, detail, colour: self.wants_colour() };
-        write(self.output.as_deref(), &tightcov_report::render(report, self.format, &context))?;
+        write(self.output.as_deref(), &tightcov_report::render(report, self.format(), &context))?;
         Ok(match self.fail_under.and_then(|least| shortfall(report, least)) {
             Some(message) => {
                 eprintln!("{message}");
                 ExitCode::from(GATE_FAILED)
             }
             None => ExitCode::SUCCESS,
+        })
+    }
+
+    fn format(&self) -> Format {
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        self.format.unwrap_or(match extension {
+            Some("json") => Format::Json,
+            Some("sarif") => Format::Sarif,
+            Some("info" | "lcov") => Format::Lcov,
+            Some("html") => Format::Html,
+            _ => Format::Text,
         })
     }
 

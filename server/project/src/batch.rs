@@ -51,6 +51,9 @@ impl Batch {
     pub async fn run(&self, workspace: &Workspace, progress: &dyn Fn(Progress)) -> Result<Report, Error> {
         let inputs = self.inputs(workspace)?;
         let pool = Pool::new(configured_jobs(workspace, &inputs[0].path));
+        if !self.labels_only {
+            pool.warm();
+        }
         let mut run = Run {
             batch: self,
             pool,

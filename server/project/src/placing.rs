@@ -36,8 +36,8 @@ impl Notice {
     }
 }
 
-/// What is wrong with a file's configuration and includes. Compile errors are left to the compiler.
-pub fn file_notices(unit: &Unit, text: &Text, configuration: &Configuration) -> Vec<Notice> {
+/// What is wrong with a file's configuration and includes. In an editor, compile errors are left to clangd.
+pub fn file_notices(unit: &Unit, text: &Text, configuration: &Configuration, is_editor: bool) -> Vec<Notice> {
     let top = text.place(0..text.line(1).len());
     let of_configuration = |message| Notice::new(NoticeKind::Configuration, Severity::Warning, top, message);
     let mut notices: Vec<_> = configuration.build.caveats.iter().cloned().map(of_configuration).collect();
@@ -56,6 +56,9 @@ pub fn file_notices(unit: &Unit, text: &Text, configuration: &Configuration) -> 
         let (kind, severity, advice) = match diagnostic.kind {
             DiagnosticKind::Directive if diagnostic.range.file == FileId::MAIN => {
                 (NoticeKind::Directive, Severity::Warning, "")
+            }
+            DiagnosticKind::Syntax if !is_editor && !unit.syntax().file(diagnostic.range.file).is_system => {
+                (NoticeKind::Source, Severity::Information, "")
             }
             DiagnosticKind::Directive | DiagnosticKind::Syntax => continue,
             DiagnosticKind::Limit => (NoticeKind::Source, Severity::Warning, ""),

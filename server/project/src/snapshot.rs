@@ -62,7 +62,7 @@ impl Snapshot {
         let own = unit.definitions().iter().filter(|definition| definition.file == FileId::MAIN);
         let outlines: Vec<_> = own.map(|definition| placing::outline(&unit, definition)).collect();
         Self {
-            notices: placing::file_notices(&unit, &text, &configuration),
+            notices: placing::file_notices(&unit, &text, &configuration, workspace.invocation().is_none()),
             stages: outlines.iter().map(|_| Stages::default()).collect(),
             criteria: criteria::of(&configuration.settings),
             last_subject: Mutex::default(),

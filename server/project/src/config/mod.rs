@@ -6,10 +6,10 @@ mod database;
 mod file;
 mod flags;
 
-use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::{env, fmt};
 
 pub use build::{Build, target_name};
 pub use database::{Command, Database};
@@ -130,7 +130,8 @@ impl Reader {
         let build = wish.build(&self.compilers);
 
         // The compiler wrapper, `score` and the editor start in different folders, yet must agree.
-        let used = ancestors().take_while(|folder| Some(*folder) != marked).find(|f| f.join(STATE_FOLDER).is_dir());
+        let mut own_folders = ancestors().take_while(|folder| Some(*folder) != marked && !is_common_ground(folder));
+        let used = own_folders.find(|folder| folder.join(STATE_FOLDER).is_dir());
         let unmarked = if path.starts_with(base) { base } else { &root };
         let state = used.or(marked).unwrap_or(unmarked).join(STATE_FOLDER);
         let Lookup { sought, mistakes, .. } = lookup;
@@ -153,6 +154,11 @@ impl Reader {
         }
         found
     }
+}
+
+/// Whether unrelated projects lie under this folder, which should not share its state.
+fn is_common_ground(folder: &Path) -> bool {
+    folder.parent().is_none() || folder == env::temp_dir() || env::home_dir().is_some_and(|home| folder == home)
 }
 
 /// The root of a file that nothing ties to a project.

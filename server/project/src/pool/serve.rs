@@ -17,6 +17,9 @@ pub const WORKER_ARGUMENT: &str = "worker";
 /// outlives its parent.
 pub fn serve_jobs() -> ! {
     lower_limit(Resource::Core, 0);
+    // A stopped process would never see its input close.
+    #[cfg(target_os = "linux")]
+    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL)).ok();
     panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(|at| format!(" at {}:{}", at.file(), at.line())).unwrap_or_default();
         send(&Reply::Panicked(format!("{}{place}", panic.payload_as_str().unwrap_or("a panic"))));

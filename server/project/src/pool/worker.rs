@@ -55,6 +55,7 @@ pub struct Worker {
 }
 
 impl Worker {
+    /// The process ends with the calling thread, which should be one of the runtime's own.
     pub fn start() -> io::Result<Self> {
         // After an upgrade, the file of that name is gone or speaks another protocol.
         let program = env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
