@@ -71,6 +71,7 @@ impl Batch {
             run.start_functions(&snapshot).await?;
         }
         while run.collect_one().await? {}
+        run.pool.close().await;
 
         let entry = workspace.invocation().and_then(|invocation| invocation.entry.as_ref());
         if let Some(absent) = entry.into_iter().chain(&self.functions).find(|name| !names.contains(*name)) {

@@ -67,7 +67,7 @@ impl Backend {
         match solver.check() {
             SatResult::Sat => self.read_model(terms, cone, &solver),
             SatResult::Unsat => Answer::Unsat(cone.constraints.clone()),
-            SatResult::Unknown => Answer::Unknown,
+            SatResult::Unknown => unanswered(),
         }
     }
 
@@ -98,7 +98,7 @@ impl Backend {
                 Answer::Unsat(used.map(|(&constraint, _)| constraint).collect())
             }
             // It may have stopped half-way through taking in a constraint.
-            SatResult::Unknown => return Answer::Unknown,
+            SatResult::Unknown => return unanswered(),
         };
         self.session = Some(session);
         answer
@@ -161,6 +161,13 @@ impl Backend {
             Node::Lookup(table, index) => Bits(lookup(terms.table(table), &self.bits(index), width)),
         }
     }
+}
+
+/// A failed allocation may leave Z3 in any state, so it ends the analysis, as one in our own code does.
+/// Z3 itself does not always say that this was why it gave up.
+fn unanswered() -> Answer {
+    assert!(std::io::Error::last_os_error().kind() != std::io::ErrorKind::OutOfMemory, "Z3 is out of memory");
+    Answer::Unknown
 }
 
 fn set_limits(solver: &z3::Solver, limit: u32, deadline: Instant) {

@@ -102,6 +102,14 @@ impl Pool {
         Search(receiver)
     }
 
+    /// Ends the idle workers and waits for them, so that none outlasts a command or escapes its account of time.
+    pub async fn close(&self) {
+        let idle = std::mem::take(&mut *lock(&self.0.idle));
+        for worker in idle {
+            worker.end().await;
+        }
+    }
+
     fn take_worker(&self) -> Result<Worker, Failure> {
         let mut idle = lock(&self.0.idle);
         idle.retain_mut(Worker::is_alive);
@@ -189,10 +197,15 @@ impl Task {
             tokio::join!(worker.run(job, move |analysis| drop(progress.send_replace(analysis))), stream);
         match outcome {
             Ok(analysis) => {
-                lock(&self.pool.0.idle).extend(Some(worker).filter(Worker::is_small));
+                if worker.is_small() {
+                    lock(&self.pool.0.idle).push(worker);
+                } else {
+                    worker.end().await;
+                }
                 (analysis, State::Done)
             }
             Err(failure) => {
+                worker.end().await;
                 let mut latest = updates.borrow().clone();
                 latest.stats.millis = started.elapsed().as_millis() as u64;
                 latest.stats.cut_short = failure == Failure::Overran;

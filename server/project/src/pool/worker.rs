@@ -76,6 +76,11 @@ impl Worker {
         Ok(Self { child, input, output: BufReader::new(output), complaint })
     }
 
+    pub async fn end(mut self) {
+        // It fails only if the process has already ended.
+        self.child.kill().await.ok();
+    }
+
     pub fn is_alive(&mut self) -> bool {
         matches!(self.child.try_wait(), Ok(None))
     }
