@@ -115,11 +115,10 @@ impl Lowering<'_, '_> {
             &ExprKind::Index { pointer, index } => self.element(expr, pointer, index, purpose),
             ExprKind::Member { base, field, .. } => {
                 let record = self.place_for(*base, purpose);
-                if let (
-                    Purpose::Address,
-                    ExprKind::Deref(_),
-                    Location::Memory { base: pointer @ Operand::Reg(_), .. },
-                ) = (purpose, &self.tree[*base].kind, record.location)
+                // The engine refuses to move a null pointer, so only the first member needs a check.
+                if let (Purpose::Address, ExprKind::Deref(_), Location::Memory { base: pointer @ Operand::Reg(_), .. }) =
+                    (purpose, &self.tree[*base].kind, record.location)
+                    && field.offset == 0
                 {
                     self.at(expr);
                     let is_set = self.code.is_nonzero(pointer);

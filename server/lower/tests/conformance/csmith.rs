@@ -1,17 +1,23 @@
 //! Random programs give GCC's checksum. `CSMITH_PROGRAMS` says how many to compare.
 
+use std::path::Path;
 use std::process::Command;
 
 use crate::oracle::{self, Comparison};
 
 const FLAGS: [&str; 2] = ["-isystem", "/usr/include/csmith"];
 
+fn is_misaligned_natively(path: &Path) -> bool {
+    let flags = [&FLAGS[..], &["-fsanitize=alignment", "-fno-sanitize-recover"]].concat();
+    oracle::native(path, &flags, "10").is_some_and(|run| run.status != 0)
+}
+
 #[test]
 fn checksums_agree_with_gcc() {
     let wanted: usize = std::env::var("CSMITH_PROGRAMS").map_or(8, |count| count.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("random.c");
-    let (mut compared, mut endless, mut failures) = (0, 0, Vec::new());
+    let (mut compared, mut endless, mut undefined, mut failures) = (0, 0, 0, Vec::new());
     for seed in 1.. {
         let mut csmith = Command::new("csmith");
         csmith.args(["--seed", &seed.to_string(), "--output"]).arg(&path).current_dir(folder.path());
@@ -24,18 +30,24 @@ fn checksums_agree_with_gcc() {
         };
         assert!(native.output.starts_with("checksum = "));
         let comparison = oracle::compare(&path, &FLAGS, native);
-        if !matches!(comparison, Comparison::Same) {
-            println!("seed {seed}: {comparison}");
-            failures.push(seed);
+        match comparison {
+            Comparison::Same => {}
+            // Csmith may point into a packed struct.
+            Comparison::Stopped(reason) if reason.starts_with("misaligned") && is_misaligned_natively(&path) => {
+                undefined += 1;
+                continue;
+            }
+            _ => {
+                println!("seed {seed}: {comparison}");
+                failures.push(seed);
+            }
         }
         compared += 1;
         if compared >= wanted {
             break;
         }
     }
-    println!(
-        "{} of {compared} checksums agree; {endless} more programs did not end natively",
-        compared - failures.len()
-    );
+    println!("{} of {compared} checksums agree", compared - failures.len());
+    println!("not counted: {endless} that do not end natively, {undefined} that GCC's sanitizer also finds misaligned");
     assert!(failures.is_empty(), "these seeds fail: {failures:?}");
 }

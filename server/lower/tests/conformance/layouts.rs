@@ -115,6 +115,11 @@ fn i386() {
 }
 
 #[test]
+fn packed_by_a_flag() {
+    agree(&["gcc", "-fpack-struct"], Target::x86_64().with_flags(["-fpack-struct"]));
+}
+
+#[test]
 fn arm() {
     agree(&["clang", "--target=armv7m-none-eabi", "-fshort-enums"], Target::arm32());
 }

@@ -30,7 +30,10 @@ fn agree_with_gcc() {
 
 #[test]
 fn agree_on_a_32_bit_target_with_other_choices() {
-    all_agree(&["-m32", "-msse2", "-mfpmath=sse", "-funsigned-char", "-fshort-enums", "-fwrapv"], |_| true);
+    all_agree(
+        &["-m32", "-msse2", "-mfpmath=sse", "-funsigned-char", "-funsigned-bitfields", "-fshort-enums", "-fwrapv"],
+        |_| true,
+    );
 }
 
 #[test]

@@ -32,6 +32,9 @@ static void updates(void) {
 
 static void bit_fields(void) {
     struct fields f = {7, UINT_MAX, -16, 1, 0xffffffffff};
+    typedef signed int explicit;
+    struct { int plain : 3; explicit named : 3; enum offset sign : 20; } signs = {-1, -1, BACK};
+    SHOW(signs.plain); SHOW(signs.named); SHOW(signs.sign);
     TYPE(+f.small); TYPE(+f.whole); TYPE(+(f.small = 1)); TYPE(+(0, f.small));
     SHOW(f.small - 8 < 0); SHOW(f.small++); SHOW(f.small); SHOW(f.small = 13); SHOW(--f.negative); SHOW(f.flag = 2);
     SHOW(f.negative /= -1); SHOW(f.small /= -1); SHOW(f.wide >> 4); SHOW(f.wide += 2); SHOW(f.whole);

@@ -66,13 +66,15 @@ stop: return value;
 
 static int corner(int rows, int columns, int grid[rows][columns]) { return grid[rows - 1][columns - 1] + sizeof *grid; }
 
+static int counted(int n, char text[n++]) { return n + *text; }
+
 static void variable_lengths(int n) {
     typedef int row[n + 1];
     n = 2;
     row grid[n], *last = grid + 1;
     for (int i = 0; i < 8; i++) grid[i / 4][i % 4] = i;
     SHOW(sizeof grid); SHOW(sizeof(char[n++][3])); SHOW(n); SHOW(last - grid); SHOW((*last)[1]); SHOW(corner(2, 4, grid));
-    SHOW(((int (*)[n])grid)[1][0]);
+    SHOW(((int (*)[n])grid)[1][0]); SHOW(counted(1, "a"));
     char *scratch = alloca(n);
     SHOW(scratch[n - 1] = 7);
 }

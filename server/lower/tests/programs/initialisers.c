@@ -32,7 +32,7 @@ static void (*const runs[])(void) = {automatic, &lasting};
 static size_t offset = (size_t)&((struct shape *)0)->corners[1].y;
 static struct ring { struct ring *next; } ring = {&ring};
 int later[] = {10, 20, 30};
-int tentative, tentative;
+int tentative __attribute__((aligned(64))), tentative;
 
 static struct point moved(struct point p) { p.x++; return p; }
 static struct shape blank(void) { return (struct shape){"new"}; }
@@ -53,6 +53,6 @@ int main(void) {
     runs[0]();
     (***runs[1])();
     SHOW(derived); SHOW(*inside); SHOW(*literal); TEXT(words[1]); TEXT(words[2]); SHOW(offset); SHOW(tentative);
-    SHOW(ring.next->next == &ring); SHOW(sizeof greeting);
+    SHOW(ring.next->next == &ring); SHOW(sizeof greeting); SHOW(__alignof__(tentative));
     aggregates(1);
 }

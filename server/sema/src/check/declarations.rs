@@ -50,7 +50,10 @@ impl Checker<'_> {
             first_name.get_or_init(|| name);
         }
         let entity = match self.requested_align(Attributes::of(specifiers, declarator)) {
-            Ok(align) => Entity::Typedef(ty.aliased(name, !self.at_file_scope(), align)),
+            Ok(align) => Entity::Typedef {
+                ty: ty.aliased(name, !self.at_file_scope(), align),
+                says_signed: self.says_signed(specifiers),
+            },
             Err(problem) => Entity::Broken(problem.message.into()),
         };
         self.bind(name, entity);
@@ -95,7 +98,7 @@ impl Checker<'_> {
 
     fn object_type(&mut self, ty: Type, attributes: Attributes) -> Type {
         match self.requested_align(attributes) {
-            Ok(Some(align)) if !ty.is_function() => ty.aligned(align),
+            Ok(Some(align)) => ty.aligned(align),
             _ => ty,
         }
     }
@@ -212,5 +215,7 @@ fn composite(earlier: &Type, later: Type, earlier_defines: bool) -> Type {
         (Some(earlier), Some(later)) => earlier.has_prototype && (!later.has_prototype || earlier_defines),
         _ => earlier.array_length().is_some() && later.is_array() && later.array_length().is_none(),
     };
-    if keeps_earlier { earlier.clone() } else { later }
+    let align = earlier.requested_align().max(later.requested_align());
+    let ty = if keeps_earlier { earlier.clone() } else { later };
+    align.map_or(ty.clone(), |align| ty.aligned(align))
 }

@@ -40,7 +40,7 @@ impl Checker<'_> {
             TypeSpecifier::Float(kind) => self.float_type(*kind),
             TypeSpecifier::VaList => self.va_list_type(),
             TypeSpecifier::Typedef(name) => match self.lookup(name.symbol) {
-                Some(Entity::Typedef(ty)) => ty.clone(),
+                Some(Entity::Typedef { ty, .. }) => ty.clone(),
                 Some(Entity::Broken(cause)) => Type::unknown(cause.clone()),
                 Some(_) => return problem(name.span, format!("`{}` is not a type", name.symbol)),
                 None => match name.symbol.as_str() {
@@ -176,7 +176,17 @@ impl Checker<'_> {
         parameters
     }
 
-    /// A parameter with its type adjusted. The length of an array parameter is not evaluated.
+    /// The length of an array parameter is no part of its type, so it is evaluated only for its effects.
+    fn parameter_length(&mut self, written: &ast::Expr) -> Option<u64> {
+        let value = self.as_constant(|this| this.value(written)).ok()?;
+        if !self.in_prototype && !self.tree.effects(value).is_pure() {
+            let local = self.add_unnamed(self.ty(value), Storage::Automatic, written.span);
+            self.lengths.push((local, value));
+        }
+        u64::try_from(self.tree.required_constant(value)?.as_int()?).ok()
+    }
+
+    /// A parameter with its type adjusted.
     pub(super) fn parameter(&mut self, specifiers: &ast::Specifiers, declarator: &ast::Declarator) -> Parameter {
         let name = declarator.name.map(|name| name.symbol);
         let base = self.base_type(specifiers);
@@ -185,7 +195,7 @@ impl Checker<'_> {
         {
             let element = self.derive_all(base, inner);
             let array_length = match length {
-                ArrayLength::Expr(length) => self.required_int(length).ok().and_then(|it| u64::try_from(it).ok()),
+                ArrayLength::Expr(length) => self.parameter_length(length),
                 ArrayLength::Unspecified | ArrayLength::Star => None,
             };
             let ty = self.pointer_to(element).qualified(qualifiers(*written));

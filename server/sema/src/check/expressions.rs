@@ -106,7 +106,7 @@ impl Checker<'_> {
             Some(Entity::Symbol(symbol)) => (ExprKind::Global(symbol.clone()), symbol.ty.clone()),
             Some(Entity::Enumerator(value, ty)) => (ExprKind::Enumerator { name, value: *value }, ty.clone()),
             Some(Entity::Parameter(ty)) => (ExprKind::Unsupported("a prototype's parameter".into()), ty.clone()),
-            Some(Entity::Typedef(_)) => return problem(span, format!("`{name}` is a type, not a value")),
+            Some(Entity::Typedef { .. }) => return problem(span, format!("`{name}` is a type, not a value")),
             Some(Entity::Broken(cause)) => return problem(span, &**cause),
             None if matches!(name.as_str(), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
                 let units = self.body.name.map_or("", Name::as_str).bytes().map(u32::from).collect();

@@ -6,6 +6,7 @@ use tightcov_syntax::ast;
 
 use super::attributes::Attributes;
 use super::layout::{Member, Packing, lay_out};
+use super::scope::Entity;
 use super::{Checked, Checker, problem, require_complete};
 use crate::{Layout, Name, Record, Type, TypeKind};
 
@@ -56,7 +57,7 @@ impl Checker<'_> {
         }
         let packing = Packing {
             is_union: written.is_union,
-            is_packed: attributes.has("packed"),
+            is_packed: attributes.has("packed") || self.target().packs_records,
             limit: written.pack.map(u64::from),
             align: self.requested_align(attributes)?,
         };
@@ -64,9 +65,24 @@ impl Checker<'_> {
         lay_out(members, packing, self.target()).map_or_else(|| problem(written.span, "a struct is too large"), Ok)
     }
 
+    /// Whether `signed` is written, here or in a typedef.
+    pub(super) fn says_signed(&self, specifiers: &ast::Specifiers) -> bool {
+        match &specifiers.ty {
+            ast::TypeSpecifier::Integer { sign, .. } => *sign == Some(ast::Sign::Signed),
+            ast::TypeSpecifier::Typedef(name) => {
+                matches!(self.lookup(name.symbol), Some(Entity::Typedef { says_signed: true, .. }))
+            }
+            _ => false,
+        }
+    }
+
     fn member(&mut self, base: Type, specifiers: &ast::Specifiers, field: &ast::Field) -> Checked<Member> {
         let span = field.declarator.span;
-        let ty = self.declared_type(base, specifiers, &field.declarator);
+        let mut ty = self.declared_type(base, specifiers, &field.declarator);
+        let loses_sign = field.width.is_some() && self.target().unsigned_bit_fields && !self.says_signed(specifiers);
+        if let (true, TypeKind::Int(int)) = (loses_sign, ty.kind()) {
+            ty = self.integer(int.kind.to_unsigned()).qualified(ty.qualifiers());
+        }
         if ty.is_variable_length() {
             return problem(span, "a member of variable length is not supported");
         }

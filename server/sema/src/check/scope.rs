@@ -23,7 +23,10 @@ pub(crate) enum Entity {
     Local(LocalId),
     /// A parameter of a prototype, which only later parameters' types can mention.
     Parameter(Type),
-    Typedef(Type),
+    Typedef {
+        ty: Type,
+        says_signed: bool,
+    },
     Enumerator(i128, Type),
     /// Its declaration could not be understood, for this reason.
     Broken(Arc<str>),

@@ -29,6 +29,10 @@ pub struct Target {
     pub wrapv: bool,
     /// `-fshort-enums`: an enumeration takes the smallest type that holds its values.
     pub short_enums: bool,
+    /// `-fpack-struct`: every struct and union is packed.
+    pub packs_records: bool,
+    /// `-funsigned-bitfields`: a bit-field is unsigned unless its type says `signed`.
+    pub unsigned_bit_fields: bool,
 }
 
 /// The family of ABI rules that sizes alone do not tell: `va_list`, and how bit-fields are placed.
@@ -80,6 +84,8 @@ impl Target {
             big_endian: false,
             wrapv: false,
             short_enums: false,
+            packs_records: false,
+            unsigned_bit_fields: false,
         }
     }
 
@@ -136,6 +142,9 @@ impl Target {
                 ("-fno-wrapv" | "-fstrict-overflow" | "-ftrapv", _) => self.wrapv = false,
                 ("-fshort-enums", _) => self.short_enums = true,
                 ("-fno-short-enums", _) => self.short_enums = false,
+                ("-fpack-struct", _) => self.packs_records = true,
+                ("-funsigned-bitfields" | "-fno-signed-bitfields", _) => self.unsigned_bit_fields = true,
+                ("-fsigned-bitfields" | "-fno-unsigned-bitfields", _) => self.unsigned_bit_fields = false,
                 ("-fsigned-char" | "-fno-unsigned-char", _) => self.char_is_signed = true,
                 ("-funsigned-char" | "-fno-signed-char", _) => self.char_is_signed = false,
                 ("-fshort-wchar", _) => self.wchar_kind = IntKind::UnsignedShort,
@@ -150,7 +159,8 @@ impl Target {
     }
 
     fn with_sizes_of(self, other: Self) -> Self {
-        Self { char_is_signed: self.char_is_signed, wrapv: self.wrapv, short_enums: self.short_enums, ..other }
+        let Self { char_is_signed, wrapv, short_enums, packs_records, unsigned_bit_fields, .. } = self;
+        Self { char_is_signed, wrapv, short_enums, packs_records, unsigned_bit_fields, ..other }
     }
 
     pub fn pointer_bits(&self) -> u8 {

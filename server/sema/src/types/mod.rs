@@ -204,6 +204,10 @@ impl Type {
         Self(Arc::new(TypeData { align: Some(align), ..(*self.0).clone() }))
     }
 
+    pub(crate) fn requested_align(&self) -> Option<u64> {
+        self.0.align
+    }
+
     /// This array type with the length that its initialiser gives it.
     pub(crate) fn with_length(&self, length: u64) -> Self {
         let Some(element) = self.element() else { return self.clone() };
