@@ -40,7 +40,7 @@ class Replay:
         result = self.run(*command)
         if result.returncode != 0 or "tightcov: warning" in result.stderr:
             self.complain(f"`{shlex.join(command[:6])}` fails", result.stderr + result.stdout[-500:])
-        return result.returncode == 0
+        return result.returncode == 0 and "will not be scored" not in result.stderr
 
     def check(self, objects: Sequence[str]) -> None:
         if not self.succeeds(self.binary, "tests", self.name, "-o", SUITE, *self.options):

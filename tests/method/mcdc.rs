@@ -11,15 +11,21 @@ use crate::support::{Sandbox, items, rig, run};
 
 const MOST_ATOMS: usize = 7;
 
-/// A decision on the atoms `first..first + count`, each once and in order.
-fn decision(rng: &mut Rng, first: usize, count: usize) -> String {
+/// A decision on `count` new atoms. For each, `negated` gains whether an odd number of `!` stand over it.
+fn decision(rng: &mut Rng, count: usize, is_negated: bool, negated: &mut Vec<bool>) -> String {
     let negation = if rng.u8(..4) == 0 { "!" } else { "" };
+    let is_negated = is_negated == negation.is_empty();
     if count == 1 {
-        return format!("{negation}a{first}");
+        negated.push(is_negated);
+        return format!("{negation}a{}", negated.len() - 1);
     }
     let left = rng.usize(1..count);
     let op = if rng.bool() { "&&" } else { "||" };
-    format!("{negation}({} {op} {})", decision(rng, first, left), decision(rng, first + left, count - left))
+    format!(
+        "{negation}({} {op} {})",
+        decision(rng, left, is_negated, negated),
+        decision(rng, count - left, is_negated, negated)
+    )
 }
 
 /// For each function, in order, the atoms and truths that gcov calls not covered.
@@ -63,23 +69,26 @@ fn gcov_misses_the_same_conditions() {
     let (mut functions, mut calls, mut cases) = (String::new(), String::new(), Vec::new());
     for index in 0..300 * scale() {
         let atoms = rng.usize(2..=MOST_ATOMS);
-        let decision = decision(&mut rng, 0, atoms);
+        let mut negated = Vec::new();
+        let decision = decision(&mut rng, atoms, false, &mut negated);
         let inputs: Vec<_> = (0..rng.usize(1..=5)).map(|_| [(); MOST_ATOMS].map(|()| rng.i32(0..2))).collect();
         functions +=
             &format!("int f{index}({parameters}) {{\n    if ({decision})\n        return 1;\n    return 0;\n}}\n");
         calls.extend(inputs.iter().map(|input| format!("f{index}({});\n", list(input))));
-        cases.push((decision, inputs));
+        cases.push((decision, negated, inputs));
     }
     let theirs = missed_by_gcov(&format!("{functions}int main(void) {{\n{calls}}}\n"));
     assert_eq!(theirs.len(), cases.len());
 
     let unit = Unit::from_text(&functions);
-    for (index, ((decision, inputs), theirs)) in cases.iter().zip(theirs).enumerate() {
+    for (index, ((decision, negated, inputs), theirs)) in cases.iter().zip(theirs).enumerate() {
         let subject = Subject::new(&unit, &format!("f{index}"), "mcdc");
         let hits: BTreeSet<_> =
             inputs.iter().flat_map(|input| subject.run(input).hits).map(|hit| hit.index()).collect();
         let missed = subject.labels.iter().enumerate().filter(|(label, _)| !hits.contains(label));
-        let ours: BTreeSet<_> = missed.map(|(label, it)| (label as u64 / 2, it.tag == "T")).collect();
+        // GCC first moves each `!` down to the atoms, and speaks of the truth of what that leaves.
+        let ours: BTreeSet<_> =
+            missed.map(|(label, it)| (label as u64 / 2, (it.tag == "T") != negated[label / 2])).collect();
         assert_eq!(ours, theirs, "{decision} on {inputs:?}");
     }
 }

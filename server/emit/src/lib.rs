@@ -10,3 +10,6 @@ mod vocabulary;
 pub use input::{Description, describe};
 pub use instrument::{Annotated, Form, Recording, instrument, instrument_for_scoring};
 pub use suite::{Candidates, Framework, Suite, SuiteOptions, suite};
+
+/// Starts the new name of a function whose own name the output needs, such as `main`.
+pub const RENAMED: &str = "tightcov_own_";

@@ -14,7 +14,8 @@ use crate::{Error, Snapshot, contained, scores, unknown_name};
 
 pub struct Instrumented {
     pub code: String,
-    pub has_labels: bool,
+    /// Where a scored build records its hits.
+    pub(crate) hits: Vec<PathBuf>,
     /// What was left without labels and why, a sentence each.
     pub omissions: Vec<String>,
 }
@@ -39,8 +40,8 @@ impl Snapshot {
         let instrumented = contained(|| {
             let Selection { files, omissions } = self.select(is_wanted);
             let functions: Vec<_> = files.values().flat_map(|functions| annotated(functions)).collect();
-            let has_labels = functions.iter().any(|function| !function.labels.is_empty());
-            Instrumented { code: tightcov_emit::instrument(self.unit(), &functions, form), has_labels, omissions }
+
+            Instrumented { code: tightcov_emit::instrument(self.unit(), &functions, form), hits: Vec::new(), omissions }
         });
         instrumented.map_err(Error::Invalid)
     }
@@ -65,7 +66,7 @@ impl Snapshot {
                 hits.iter().zip(files.values()).map(|(hits, it)| Recording { hits, functions: annotated(it) });
             let recordings: Vec<_> = recordings.collect();
             let code = tightcov_emit::instrument_for_scoring(self.unit(), &recordings, name);
-            Ok(Instrumented { code, has_labels: !recordings.is_empty(), omissions })
+            Ok(Instrumented { code, hits, omissions })
         });
         instrumented.map_err(Error::Invalid)?
     }

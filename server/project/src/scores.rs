@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use tightcov_emit::Annotated;
+use tightcov_emit::{Annotated, RENAMED};
 use tightcov_sema::{Function, Span, Unit};
 
 use crate::link::path_of;
@@ -84,11 +84,12 @@ impl Scores {
 /// compiling from others, and what it compiled before is forgotten.
 pub(crate) fn record(snapshot: &Snapshot, build: u64, file: &Path, functions: &[Annotated]) -> Result<PathBuf, Error> {
     let unit = snapshot.unit();
+    let original = |name: &str| name.trim_start_matches(RENAMED).to_owned();
     let built = |Annotated { function, labels }: &Annotated| Built {
-        name: function.symbol.name.to_string(),
+        name: original(function.symbol.name.as_str()),
         tokens: token_digest(unit, function),
         text: text_digest(unit, function),
-        labels: labels.iter().map(|label| (label.id.clone(), offset(unit, function, label.span))).collect(),
+        labels: labels.iter().map(|label| (original(&label.id), offset(unit, function, label.span))).collect(),
     };
     let functions = functions.iter().map(built).collect();
     let manifest =
@@ -110,6 +111,12 @@ pub(crate) fn record(snapshot: &Snapshot, build: u64, file: &Path, functions: &[
         store::save(&hits.with_extension(MANIFEST), FORMAT, &manifest).map(|()| hits)
     };
     write().map_err(|error| Error::writing(&state, error))
+}
+
+/// Undoes [`record`], for a build that will record nothing.
+pub(crate) fn forget(hits: &Path) {
+    // What is left behind only counts as never hit.
+    drop(fs::remove_file(hits.with_extension(MANIFEST)).and_then(|()| fs::remove_file(hits)));
 }
 
 impl Manifest {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
 use crate::paths::{absolute, folder_of, has_extension};
-use crate::{Error, Workspace, store};
+use crate::{Error, Instrumented, Workspace, scores, store};
 
 /// With one of these, a command makes no code.
 const INSPECTING: &[&str] = &["-E", "-M", "-MM", "-fsyntax-only", "-###", "--version", "--help"];
@@ -32,36 +32,67 @@ pub fn compile(workspace: &Workspace, command_line: &[String], warn: &dyn Fn(Str
     if !status.success() || arguments.iter().any(|argument| INSPECTING.contains(&argument.as_str())) {
         return Ok(status);
     }
-    let (mut arguments, sources) = second_run(arguments);
-    if sources.is_empty() {
-        return Ok(status);
-    }
-    let scratch = tempfile::Builder::new().prefix("tightcov-").tempdir();
-    let scratch = scratch.map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
+    let (arguments, sources) = second_run(arguments);
     let names = sources.iter().map(|&index| arguments[index].as_str()).collect::<Vec<_>>().join(", ");
-    let mut is_instrumented = false;
-    for &index in &sources {
-        let folder = scratch.path().join(index.to_string());
-        match stand_in(workspace, command_line, Path::new(&arguments[index]), &folder, sources.len() > 1, warn) {
-            Ok(Some(copy)) => (arguments[index], is_instrumented) = (copy.to_string_lossy().into_owned(), true),
-            Ok(None) => {}
-            Err(error) => {
-                warn(format!("{names} will not be scored: {error}"));
-                return Ok(status);
-            }
-        }
-    }
-    if !is_instrumented {
-        return Ok(status);
-    }
-    let second = Command::new(compiler).args(&arguments).arg("-w").stdin(Stdio::null()).output().map_err(cannot_run)?;
-    if second.status.success() {
-        return Ok(status);
-    }
-    let messages = String::from_utf8_lossy(&second.stderr);
-    let cause = messages.lines().find(|line| line.contains("error")).or(messages.lines().next()).unwrap_or_default();
-    warn(format!("{names} will not be scored, as the instrumented code does not build: {cause}"));
+    let mut run = SecondRun { workspace, command_line, warn, hits: Vec::new() };
+    let Err(cause) = run.compile(arguments, &sources) else { return Ok(status) };
+    warn(format!("{names} will not be scored: {cause}"));
+    run.hits.iter().for_each(|hits| scores::forget(hits));
+    // A compiler that fails removes its output.
     Command::new(compiler).args(&command_line[1..]).output().map(|again| again.status).map_err(cannot_run)
+}
+
+struct SecondRun<'a> {
+    workspace: &'a Workspace,
+    command_line: &'a [String],
+    warn: &'a dyn Fn(String),
+    /// The files that the build will record into.
+    hits: Vec<PathBuf>,
+}
+
+impl SecondRun<'_> {
+    fn compile(&mut self, mut arguments: Vec<String>, sources: &[usize]) -> Result<(), Error> {
+        if sources.is_empty() {
+            return Ok(());
+        }
+        let scratch = tempfile::Builder::new().prefix("tightcov-").tempdir();
+        let scratch = scratch.map_err(|error| Error::writing(&std::env::temp_dir(), error))?;
+        for &index in sources {
+            let copy = self.stand_in(Path::new(&arguments[index]), &scratch.path().join(index.to_string()))?;
+            arguments[index] = copy.to_string_lossy().into_owned();
+        }
+        if self.hits.is_empty() {
+            return Ok(());
+        }
+        let output = Command::new(&self.command_line[0]).args(&arguments).arg("-w").stdin(Stdio::null()).output();
+        let output = output.map_err(|error| Error::Invalid(error.to_string()))?;
+        let messages = String::from_utf8_lossy(&output.stderr);
+        let cause =
+            messages.lines().find(|line| line.contains("error")).or(messages.lines().next()).unwrap_or_default();
+        output
+            .status
+            .success()
+            .then_some(())
+            .ok_or_else(|| Error::Invalid(format!("instrumented, it does not build: {cause}")))
+    }
+
+    /// Writes the file to compile in the place of `source`. It has the same name, from which compilers name outputs.
+    fn stand_in(&mut self, source: &Path, folder: &Path) -> Result<PathBuf, Error> {
+        let snapshot = self.workspace.snapshot_as_compiled(source, self.command_line)?;
+        snapshot.refuse_mistakes()?;
+        let build = (absolute(Path::new(".")).into_os_string(), source.to_string_lossy(), self.command_line);
+        let name = |path: &Path| {
+            let inside = path.strip_prefix(folder_of(snapshot.path()));
+            inside.map_or(path.to_owned(), |inside| folder_of(source).join(inside)).to_string_lossy().into_owned()
+        };
+        let Instrumented { code, hits, omissions } =
+            snapshot.instrument_for_scoring(store::digest(&build) as u64, &name)?;
+        self.hits.extend(hits);
+        omissions.into_iter().for_each(|omission| (self.warn)(format!("{}: {omission}", source.display())));
+        let copy = folder.join(source.file_name().unwrap_or_default());
+        let written = std::fs::create_dir(folder).and_then(|()| std::fs::write(&copy, code));
+        written.map_err(|error| Error::writing(&copy, error)).map(|()| copy)
+    }
 }
 
 /// The arguments for compiling preprocessed sources, and where the sources are among them.
@@ -88,33 +119,4 @@ fn is_scored(source: &Path) -> bool {
         && !source.ends_with("conftest.c")
         && !is_in_cmake(&absolute(source))
         && !is_in_cmake(&absolute(Path::new(".")))
-}
-
-/// Writes the file to compile in the place of `source`. One without labels needs it only `among_others`, whose
-/// preprocessor flags are dropped.
-fn stand_in(
-    workspace: &Workspace,
-    command_line: &[String],
-    source: &Path,
-    folder: &Path,
-    among_others: bool,
-    warn: &dyn Fn(String),
-) -> Result<Option<PathBuf>, Error> {
-    let snapshot = workspace.snapshot_as_compiled(source, command_line)?;
-    snapshot.refuse_mistakes()?;
-    let build =
-        store::digest(&(absolute(Path::new(".")).to_string_lossy(), source.to_string_lossy(), command_line)) as u64;
-    let name = |path: &Path| {
-        let written =
-            path.strip_prefix(folder_of(snapshot.path())).map_or(path.to_owned(), |it| folder_of(source).join(it));
-        written.to_string_lossy().into_owned()
-    };
-    let instrumented = snapshot.instrument_for_scoring(build, &name)?;
-    if !instrumented.has_labels && !among_others {
-        return Ok(None);
-    }
-    instrumented.omissions.into_iter().for_each(|omission| warn(format!("{}: {omission}", source.display())));
-    let copy = folder.join(source.file_name().unwrap_or_default());
-    let write = std::fs::create_dir(folder).and_then(|()| std::fs::write(&copy, instrumented.code));
-    write.map_err(|error| Error::writing(&copy, error)).map(|()| Some(copy))
 }

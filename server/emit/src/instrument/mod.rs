@@ -16,7 +16,7 @@ use tightcov_sema::{Function, Name, Unit};
 use tightcov_syntax::FileId;
 
 use self::render::Edits;
-use crate::literal;
+use crate::{RENAMED, literal};
 
 /// Each file's hits start at a multiple of this, which every page size divides.
 const PAGE: usize = 1 << 16;
@@ -88,7 +88,7 @@ pub fn instrument_for_scoring(unit: &Unit, recordings: &[Recording], name: &dyn 
     }
     // A static function of the program's would capture the runtime's calls.
     let clashes = RUNTIME_NEEDS.iter().filter(|name| unit.symbol(Name::new(name)).is_some_and(|it| it.is_static));
-    let renames: String = clashes.map(|name| format!("#define {name} tightcov_own_{name}\n")).collect();
+    let renames: String = clashes.map(|name| format!("#define {name} {RENAMED}{name}\n")).collect();
     format!(
         "#define TIGHTCOV_LABELS {size}\n#define TIGHTCOV_PAGE {PAGE}\n#define TIGHTCOV_RECORDINGS {rows}\n{}{EVALUATION}{}{renames}{program}",
         include_str!("hooks/scoring.h"),

@@ -10,6 +10,7 @@ use tightcov_sema::{Name, Signature, Symbol, Type};
 
 use super::Candidates;
 use super::case::Cases;
+use crate::RENAMED;
 use crate::exposure::Exposure;
 use crate::vocabulary::{Vocabulary, words};
 
@@ -108,7 +109,8 @@ impl<'a> Environment<'a> {
         if renamed.iter().any(|name| *name != "main") {
             text += "#undef _FORTIFY_SOURCE\n";
         }
-        text.extend(renamed.iter().map(|name| format!("#define {name} tightcov_own_{name}\n")));
+        text.extend(renamed.iter().map(|name| format!("#define {name} {RENAMED}{name}\n")));
+        text.extend(self.weak_names().iter().map(|name| format!("#pragma weak {name}\n")));
         for name in self.directive_calls().filter(|name| self.symbol(name).is_none()) {
             text += &format!("__attribute__((weak)) void {name}(_Bool holds, ...) {{ (void)holds; }}\n");
         }
@@ -191,36 +193,41 @@ impl<'a> Environment<'a> {
         missing.map(|(name, builtin)| format!("#ifndef {name}\n#define {name} {builtin}\n#endif\n")).collect()
     }
 
-    /// Defines the variables that nothing does, and lets the link succeed without whatever else is missing.
-    fn linkage(&self) -> String {
-        let mut text = String::new();
-        let mut weak = BTreeSet::new();
+    /// What a linked file may define, or leave undefined, without breaking the link.
+    fn weak_names(&self) -> BTreeSet<&'static str> {
+        let mut weak: BTreeSet<_> = self.witnesses().collect();
         for (index, unit) in self.vocabulary.units().iter().enumerate() {
-            for symbol in unit.symbols().filter(|symbol| !symbol.is_system && !symbol.is_static) {
+            for symbol in unit.symbols().filter(|it| !it.is_system && !it.is_static && !it.is_inline_only) {
                 let name = symbol.name.as_str();
                 let is_ours = self.stubs.contains_key(name)
-                    || self.variables.contains_key(name)
+                    || self.variables.get(name).is_some_and(|variable| !variable.symbol.is_defined)
                     || self.vocabulary.directive_calls.contains(name);
                 let is_missing = self.symbol(name).is_some_and(|known| !known.is_defined) && self.is_referred_to(name);
-                if symbol.is_inline_only {
-                    text += &format!("extern __typeof__({name}) {name};\n");
-                } else if is_missing && !is_ours || index > 0 && symbol.is_defined {
-                    weak.insert(name);
-                }
+                weak.extend((is_missing && !is_ours || index > 0 && symbol.is_defined).then_some(name));
             }
         }
-        let witnesses = self.cases.written.iter().flat_map(|case| case.needs.links.values());
-        for name in witnesses.map(|name| name.as_str()).chain(self.variables.keys().copied()) {
-            if self.symbol(name).is_none() && weak.insert(name) {
-                text += &format!("extern char {name}[];\n");
-            }
-        }
-        for (name, variable) in &self.variables {
-            weak.remove(name);
-            let ty = self.symbol(name).map(|symbol| &symbol.ty).filter(|ty| ty.size().is_some() && !ty.is_const());
-            if variable.symbol.is_defined {
-                weak.insert(name);
-            } else if ty.is_some() {
+        weak
+    }
+
+    /// The symbols of linked files that tests name.
+    fn witnesses(&self) -> impl Iterator<Item = &'static str> {
+        let functions = self.cases.written.iter().flat_map(|case| case.needs.links.values()).map(|name| name.as_str());
+        let variables = self.variables.iter().filter(|(name, it)| it.symbol.is_defined && self.used.contains(*name));
+        functions.chain(variables.map(|(name, _)| *name))
+    }
+
+    /// Declares what only linked files know, and defines what nothing does.
+    fn linkage(&self) -> String {
+        let symbols = self.vocabulary.units().iter().flat_map(|unit| unit.symbols());
+        let inline = symbols.filter(|it| it.is_inline_only && !it.is_system && !it.is_static).map(|it| it.name);
+        let mut text: String = inline.map(|name| format!("extern __typeof__({name}) {name};\n")).collect();
+        let undefined = || self.variables.iter().filter(|(_, variable)| !variable.symbol.is_defined);
+        let named: BTreeSet<_> = self.witnesses().chain(undefined().map(|(name, _)| *name)).collect();
+        text.extend(
+            named.iter().filter(|name| self.symbol(name).is_none()).map(|name| format!("extern char {name}[];\n")),
+        );
+        for (name, variable) in undefined() {
+            if self.symbol(name).is_some_and(|symbol| symbol.ty.size().is_some() && !symbol.ty.is_const()) {
                 let storage = if variable.symbol.is_thread_local { "__thread " } else { "" };
                 text += &format!("__attribute__((weak)) {storage}__typeof__({name}) {name};\n");
             } else {
@@ -228,7 +235,6 @@ impl<'a> Environment<'a> {
                 text += &format!("__asm__(\".comm {name}, {}, 16\");\n", variable.size);
             }
         }
-        text.extend(weak.iter().map(|name| format!("#pragma weak {name}\n")));
         text
     }
 
@@ -317,14 +323,15 @@ impl<'a> Environment<'a> {
         }
         body.push(format!("PLAY({name}, {});", places.join(", ")));
         body.extend(
-            if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_exit(0);") }
+            if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_libc_exit(0);") }
                 .map(String::from),
         );
         format!("{head} {{\n{}}}\n", body.iter().map(|statement| format!("    {statement}\n")).collect::<String>())
     }
 
     fn reset(&self, has_stubs: bool) -> String {
-        let errno = "extern int *tightcov_errno(void) TIGHTCOV_LIBC(__errno_location);\n    *tightcov_errno() = 0;";
+        let errno =
+            "extern int *tightcov_libc_errno(void) TIGHTCOV_LIBC(__errno_location);\n    *tightcov_libc_errno() = 0;";
         let errno =
             if self.vocabulary.units()[0].syntax().macro_body("errno").is_some() { "errno = 0;" } else { errno };
         let steps = [
