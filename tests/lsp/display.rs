@@ -94,6 +94,15 @@ fn mutants_are_counted_and_an_equivalent_one_is_information() {
 }
 
 #[test]
+fn a_macro_with_several_conditions_shows_a_count() {
+    let mut session = Session::start();
+    let text =
+        "#define FIT(x) do { if (x < 0) x = 0; if (x > 9) x = 9; } while (0)\nint f(int x) { FIT(x); return x; }\n";
+    let buffer = session.analyse("f.c", text);
+    assert!(session.screen(&buffer).contains("{ FIT(x) ‹4✓›; return x; }"), "{}", session.screen(&buffer));
+}
+
+#[test]
 fn a_runtime_error_is_a_warning_with_its_input() {
     let mut session = Session::with_settings(json!({ "criteria": "rte" }));
     let text = "unsigned f(unsigned a, unsigned b) {\n    if (a) return b / a;\n    return 7 % b;\n}\n";

@@ -25,7 +25,7 @@ pub struct Entry {
     pub fingerprint: Option<Fingerprint>,
     pub found: Option<Found>,
     pub report: Option<FunctionReport>,
-    /// The findings are newer than the report.
+    /// The findings are newer than the report, or the fingerprint is still to be taken.
     pub is_outdated: bool,
 }
 
@@ -39,6 +39,11 @@ pub struct Found {
 impl Entry {
     pub fn needs_report(&self) -> bool {
         self.report.is_none() || self.is_outdated
+    }
+
+    /// Whether it has its labels, and its fingerprint if it is to get one.
+    pub fn is_identified(&self) -> bool {
+        self.report.is_some() && (self.fingerprint.is_some() || !self.is_outdated)
     }
 
     /// Whether it has been labelled and can be searched.
@@ -100,7 +105,8 @@ impl Analysis {
 pub struct Attention {
     /// The line of the cursor, as far as edits and requests tell.
     cursor: u32,
-    last_edit: Option<u32>,
+    /// Its line and time.
+    last_edit: Option<(u32, Instant)>,
     /// The functions whose text the last edits changed.
     pub edited: HashSet<String>,
     visible: RangeInclusive<u32>,
@@ -115,7 +121,7 @@ impl Default for Attention {
 
 impl Attention {
     pub fn edit(&mut self, line: u32) {
-        self.last_edit = Some(line);
+        self.last_edit = Some((line, Instant::now()));
         self.point_at(line);
     }
 
@@ -137,12 +143,12 @@ impl Attention {
         self.visible = lines;
     }
 
-    pub fn has_edited(&self) -> bool {
-        self.last_edit.is_some()
+    pub fn edited_at(&self) -> Option<Instant> {
+        self.last_edit.map(|(_, time)| time)
     }
 
     pub fn is_typing_in(&self, function: &Outline) -> bool {
-        self.last_edit.is_some_and(|line| (function.extent.line..=function.extent.end_line).contains(&line))
+        self.last_edit.is_some_and(|(line, _)| (function.extent.line..=function.extent.end_line).contains(&line))
     }
 
     /// Orders functions: the one being typed in, others just edited, those on screen, then by distance.

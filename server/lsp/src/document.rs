@@ -139,6 +139,9 @@ impl Document {
             functions.extend((0..analysis.entries.len()).filter(known));
         }
         functions.retain(|&index| analysis.entries[index].needs_report());
+        // Fingerprints are slow, and no request waits for one.
+        functions
+            .sort_by_key(|&index| analysis.entries[index].report.is_some() && !analysis.entries[index].is_identified());
         functions
     }
 

@@ -89,6 +89,8 @@ struct Labelled {
     fingerprint: Option<Fingerprint>,
     found: Option<Found>,
     report: FunctionReport,
+    /// The fingerprint was left for later.
+    is_partial: bool,
 }
 
 /// Turns a panic into a message for the user.
@@ -184,7 +186,7 @@ fn read(snapshot: impl FnOnce() -> Result<Arc<Snapshot>, String>) -> Work {
     Work::Read(snapshot, dependencies)
 }
 
-fn accept(document: &mut Document, Labelled { function, fingerprint, found, report }: Labelled) {
+fn accept(document: &mut Document, Labelled { function, fingerprint, found, report, is_partial }: Labelled) {
     // A search may have found more while the job ran.
     let newest = reusable(document.history.versions(&report.name), fingerprint);
     document.published.is_outdated = true;
@@ -192,7 +194,7 @@ fn accept(document: &mut Document, Labelled { function, fingerprint, found, repo
     let entry = &mut analysis.entries[function];
     entry.found = entry.found.take().or(newest).or_else(|| found.clone());
     let address = |found: &Option<Found>| found.as_ref().map(|found| Arc::as_ptr(&found.findings));
-    entry.is_outdated = fingerprint.is_some() && address(&entry.found) != address(&found);
+    entry.is_outdated = is_partial || (fingerprint.is_some() && address(&entry.found) != address(&found));
     entry.fingerprint = fingerprint;
     entry.report = Some(report);
 }
@@ -206,8 +208,17 @@ fn reusable(versions: &[Found], fingerprint: Option<Fingerprint>) -> Option<Foun
 /// Functions to label, the most urgent first.
 struct Batch {
     snapshot: Arc<Snapshot>,
-    /// Each with its current findings, or else those of its recent versions.
-    functions: Vec<(usize, Option<Found>, Vec<Found>)>,
+    tasks: Vec<Task>,
+}
+
+struct Task {
+    function: usize,
+    /// Its findings in this snapshot.
+    current: Option<Found>,
+    /// Those of its recent versions.
+    versions: Vec<Found>,
+    /// With no findings to match, its labels can be shown before it has a fingerprint.
+    is_partial: bool,
 }
 
 impl Batch {
@@ -215,36 +226,52 @@ impl Batch {
         let analysis = document.analysis()?;
         let mut unlabelled = document.unlabelled();
         // The function being typed in goes alone, so that its search starts at once.
-        if unlabelled.first().is_some_and(|&first| document.attention.is_typing_in(analysis.outline(first))) {
-            unlabelled.truncate(1);
+        let is_typed = |index: usize| document.attention.is_typing_in(analysis.outline(index));
+        if let Some(&typed) = unlabelled.iter().find(|&&index| is_typed(index)) {
+            unlabelled = vec![typed];
         }
-        let known = |index: usize| {
-            let versions = document.history.versions(&analysis.outline(index).name);
-            (index, analysis.entries[index].found.clone(), versions.to_vec())
+        let task = |function: usize| {
+            let entry = &analysis.entries[function];
+            let versions = document.history.versions(&analysis.outline(function).name).to_vec();
+            Task {
+                function,
+                current: entry.found.clone(),
+                is_partial: versions.is_empty() && entry.report.is_none(),
+                versions,
+            }
         };
-        let functions: Vec<_> = unlabelled.into_iter().map(known).collect();
-        (!functions.is_empty()).then(|| Self { snapshot: analysis.snapshot.clone(), functions })
+        let tasks: Vec<_> = unlabelled.into_iter().map(task).collect();
+        (!tasks.is_empty()).then(|| Self { snapshot: analysis.snapshot.clone(), tasks })
     }
 
     fn label(self) -> Vec<Labelled> {
         let started = Instant::now();
-        let mut done = Vec::new();
-        for (function, current, versions) in self.functions {
-            let labelled = contain(|| {
-                let fingerprint = Some(self.snapshot.fingerprint(function));
-                let found = current.or_else(|| reusable(&versions, fingerprint));
-                let report = self.snapshot.report(function, found.as_ref().map(|found| &*found.findings));
-                Labelled { function, fingerprint, found, report }
-            });
-            done.push(labelled.unwrap_or_else(|reason| {
-                let report = skipped(&self.snapshot.functions()[function], reason);
-                Labelled { function, fingerprint: None, found: None, report }
-            }));
-            if started.elapsed() > BATCH_TIME {
+        let mut done: Vec<Labelled> = Vec::new();
+        for task in self.tasks {
+            // Labels that a request may be waiting for do not wait for a slow fingerprint.
+            let follows_partial = !task.is_partial && done.last().is_some_and(|last| last.is_partial);
+            if !done.is_empty() && (follows_partial || started.elapsed() > BATCH_TIME) {
                 break;
             }
+            done.push(task.run(&self.snapshot));
         }
         done
+    }
+}
+
+impl Task {
+    fn run(self, snapshot: &Snapshot) -> Labelled {
+        let Self { function, current, versions, is_partial } = self;
+        let labelled = contain(|| {
+            let fingerprint = (!is_partial).then(|| snapshot.fingerprint(function));
+            let found = current.or_else(|| reusable(&versions, fingerprint));
+            let report = snapshot.report(function, found.as_ref().map(|found| &*found.findings));
+            Labelled { function, fingerprint, found, report, is_partial }
+        });
+        labelled.unwrap_or_else(|reason| {
+            let report = skipped(&snapshot.functions()[function], reason);
+            Labelled { function, fingerprint: None, found: None, report, is_partial: false }
+        })
     }
 }
 

@@ -40,8 +40,8 @@ impl Server {
             let own_left = own_left.max(usize::from(self.searches.is_searching(&document.uri)));
             if own_left > 0 {
                 (left, all) = (left + own_left, all + own_all);
-                let time =
-                    document.revised_at + if document.attention.has_edited() { QUIET_TIME } else { Duration::ZERO };
+                let time = document.revised_at
+                    + if document.attention.edited_at().is_some() { QUIET_TIME } else { Duration::ZERO };
                 announce_at = Some(announce_at.map_or(time, |other| other.min(time)));
             }
         }

@@ -11,7 +11,10 @@ use tower_lsp::lsp_types::Url;
 use crate::analysis::{Analysis, Found};
 use crate::document::Document;
 use crate::jobs::Dependencies;
-use crate::server::{Event, Events, Server};
+use crate::server::{Alarm, Event, Events, Server};
+
+/// Other functions than the one being typed in wait for this long a pause: the next key would cancel their searches.
+const TYPING_PAUSE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct SearchId(u64);
@@ -39,7 +42,7 @@ impl Running {
     pub fn is_superseded(&self, document: &Document) -> bool {
         document.analysis().is_some_and(|analysis| {
             let mut entries = analysis.named(&self.name).map(|index| &analysis.entries[index]);
-            entries.all(|entry| entry.report.is_some() && entry.fingerprint != Some(self.fingerprint))
+            entries.all(|entry| entry.is_identified() && entry.fingerprint != Some(self.fingerprint))
         })
     }
 }
@@ -83,7 +86,7 @@ impl Searches {
     }
 
     /// Starts what the document needs, as far as there is room. Only the document in use has urgent needs.
-    fn serve(&mut self, document: &mut Document, is_in_use: bool, events: &Events) {
+    fn serve(&mut self, document: &mut Document, is_in_use: bool, events: &Events, alarm: &mut Alarm) {
         let mut may_hurry = is_in_use;
         for function in document.agenda() {
             let Some(analysis) = document.analysis() else { return };
@@ -93,12 +96,13 @@ impl Searches {
             may_hurry &= !is_urgent;
             let is_this =
                 |search: &Running| search.uri == document.uri && Some(search.fingerprint) == entry.fingerprint;
-            if budget.is_some() && entry.report.is_some() {
+            if budget.is_some() && entry.is_identified() {
                 self.cancel(is_this);
             } else if !entry.needs_search() || self.running.iter().any(is_this) {
                 continue;
             }
-            if !self.make_room(is_urgent) {
+            let has_paused = |time| is_urgent || alarm.has_reached(time + TYPING_PAUSE);
+            if !document.attention.edited_at().is_none_or(has_paused) || !self.make_room(is_urgent) {
                 return;
             }
             let name = outline.name.clone();
@@ -147,7 +151,7 @@ impl Server {
         let mut documents: Vec<&mut Document> = self.documents.values_mut().collect();
         documents.sort_by_key(|document| Reverse(document.attention.since));
         for (rank, document) in documents.into_iter().enumerate() {
-            self.searches.serve(document, rank == 0, &self.events);
+            self.searches.serve(document, rank == 0, &self.events, &mut self.alarm);
         }
     }
 

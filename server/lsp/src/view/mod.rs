@@ -1,5 +1,6 @@
 //! Reports as the user reads them. Nothing here changes state.
 
+mod calls;
 pub mod diagnostics;
 pub mod directives;
 pub mod hints;

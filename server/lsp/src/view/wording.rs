@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::Serialize;
 use tightcov_project::{FunctionReport, FunctionStatus, LabelReport, Status, TestOutcome, TestReport, Totals};
 
+use super::calls::abridge;
 use crate::analysis::Analysis;
 
 /// The criterion whose labels are failures: covering one is bad news, and proving it uncoverable good.
@@ -165,7 +166,7 @@ pub fn first_inputs(report: &FunctionReport) -> (Vec<String>, usize) {
     const MOST: usize = 3;
     const LINE: usize = 84;
     let mut width = 0;
-    let inputs = report.tests.iter().map(|test| shorten(&test.call, 56) + &shorten(&outcome(test), 28));
+    let inputs = report.tests.iter().map(|test| abridge(&test.call, 56) + &shorten(&outcome(test), 28));
     let fit = inputs.take(MOST).take_while(|input| {
         width += input.chars().count();
         width <= LINE
