@@ -26,7 +26,7 @@ pub const TOKEN_SIZE: usize = 1 << 20;
 pub const UNIT_TOKENS: usize = 8_000_000;
 /// Declarations and definitions at file scope in one translation unit.
 pub const ITEMS: usize = 500_000;
-/// Tokens in the statements of one function, or in one expression.
+/// Tokens in one expression, or statements and braces in one function.
 pub const BODY_TOKENS: usize = 1_000_000;
 /// How often the parser may pass each token, on average, as it looks ahead and recovers from faults.
 pub const PASSES: usize = 32;
@@ -35,18 +35,7 @@ pub const NESTING: usize = 2_000;
 /// The stack that a thread needs to walk a tree of depth [`NESTING`] recursively, in unoptimised builds too.
 pub const STACK_SIZE: usize = 256 << 20;
 
-/// Runs `work` on a thread with a stack of [`STACK_SIZE`]: this one, if an outer call made it.
-pub fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    thread_local!(static HAS_STACK: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
-    if HAS_STACK.get() {
-        return work();
-    }
-    let work = || {
-        HAS_STACK.set(true);
-        work()
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
-        thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+/// Runs `work` with at least half of [`STACK_SIZE`] free, on a new stack if this one has less.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_SIZE / 2, STACK_SIZE, work)
 }

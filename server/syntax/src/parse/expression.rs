@@ -137,8 +137,7 @@ impl Parser<'_> {
                 _ => break self.primary()?,
             }
         };
-        shadow.push(if assigns(self.peek()) { " x" } else { " 0" }, Role::Operand, operand.span);
-        shadow.operands.push_back(operand);
+        shadow.push_operand(if assigns(self.peek()) { " x" } else { " 0" }, operand);
         Ok(())
     }
 

@@ -13,7 +13,7 @@ pub(super) enum Node {
     While,
     DoWhile,
     For,
-    Return,
+
     Operand,
     Parenthesized,
     Prefixed,
@@ -36,7 +36,6 @@ const NODES: &[(&str, Node)] = &[
     ("while_statement", Node::While),
     ("do_statement", Node::DoWhile),
     ("for_statement", Node::For),
-    ("return_statement", Node::Return),
     ("number_literal", Node::Operand),
     ("identifier", Node::Operand),
     ("parenthesized_expression", Node::Parenthesized),
@@ -54,8 +53,8 @@ const NODES: &[(&str, Node)] = &[
 /// Nodes that only group others, or that say no more than their token does.
 const TRANSPARENT: &[&str] = &["translation_unit", "else_clause", "argument_list", "field_identifier"];
 
-/// Texts up to this long recur, as `{* 0;}` does for each negative number in a table.
-const SHORT: usize = 48;
+/// Texts up to this long recur often, since they show no names or values.
+const SHORT: usize = 256;
 
 pub(super) struct Shape {
     /// The statements and expressions, each before its parts.

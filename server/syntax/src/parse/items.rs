@@ -77,6 +77,7 @@ impl<'a> Parser<'a> {
             standard: options.standard,
             keywords: Keywords::new(options),
             grammar: Grammar::new(),
+            spare_shadows: Vec::new(),
             cursor: Cursor { position: 0, class: sym::EMPTY, start: 0, end: 0 },
             scopes: Scopes::default(),
             guesses: Guesses::new(&source.guesses),

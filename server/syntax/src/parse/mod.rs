@@ -30,6 +30,7 @@ use std::cell::Cell;
 use self::cursor::Cursor;
 use self::grammar::Grammar;
 use self::keywords::Keywords;
+use self::shadow::Shadow;
 use crate::preprocess::{Guesses, Output};
 use crate::{DiagnosticKind, ItemId, Span, Standard, Symbol, Token, limits};
 
@@ -58,6 +59,8 @@ struct Parser<'a> {
     standard: Standard,
     keywords: Keywords,
     grammar: Grammar,
+    /// Emptied by reading, and kept for their buffers.
+    spare_shadows: Vec<Shadow>,
     cursor: Cursor,
     scopes: Scopes,
     guesses: Guesses,

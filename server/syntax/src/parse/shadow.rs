@@ -1,4 +1,4 @@
-//! The text that tree-sitter parses in place of a function's body or an expression.
+//! The text that tree-sitter parses in place of a block or an expression.
 //!
 //! It has one word for each [`Piece`], and uses only the part of the grammar that needs no scopes:
 //!
@@ -6,7 +6,7 @@
 //! |---|---|---|
 //! | a name, literal, compound literal, `sizeof(T)`, `_Generic(…)`, `({…})` | `0`, or `x` before `=` | takes `(a)` for a cast and `a * b;` for a declaration |
 //! | a cast, `sizeof` or other prefix operator | `*` | reads `(T)-x` as a subtraction and `-x++` as `(-x)++` |
-//! | a declaration, `asm`, `goto`, `break`, `continue` | `;` | lacks most GNU forms |
+//! | a declaration, or a statement without a body | `;` | lacks most GNU forms |
 //! | `switch` | `while` | wants braces after it |
 //! | labels and `// tightcov:` comments | nothing | lacks case ranges and a label before `}` |
 //!
@@ -59,6 +59,11 @@ impl Shadow {
         self.pieces.push_back(Piece { role, span });
     }
 
+    pub fn push_operand(&mut self, word: &str, operand: Expr) {
+        self.push(word, Role::Operand, operand.span);
+        self.operands.push_back(operand);
+    }
+
     pub fn push_statement(&mut self, statement: Stmt) {
         self.push(";", Role::Statement, statement.span);
         self.statements.push_back(statement);
@@ -91,34 +96,37 @@ impl Parser<'_> {
     }
 
     fn lone_expression(&mut self, with_commas: bool) -> Parsed<Expr> {
-        // Tables hold millions of lone constants.
-        if self.peek() == sym::LITERAL && !with_commas && matches!(self.peek_second(), sym::COMMA | sym::CLOSE_BRACE) {
+        let ends = |class| {
+            matches!(class, sym::SEMICOLON | sym::CLOSE_PAREN | sym::CLOSE_BRACE) || class == sym::COMMA && !with_commas
+        };
+        if matches!(self.peek(), sym::LITERAL | sym::IDENTIFIER) && ends(self.peek_second()) {
             return self.primary();
         }
-        self.through_shadow(|this, mut shadow| {
+        self.through_shadow(|this, shadow| {
             shadow.text.push(b'{');
-            this.write_expression(&mut shadow, with_commas)?;
+            this.write_expression(shadow, with_commas)?;
             shadow.text.extend_from_slice(b";}");
-            if shadow.pieces.len() == 1
-                && let Some(only) = shadow.operands.pop_front()
-            {
-                return Ok((only, 0));
-            }
+
             this.read_expression(shadow)
         })
     }
 
     pub(super) fn block(&mut self) -> Parsed<Block> {
-        self.through_shadow(|this, mut shadow| {
-            this.scoped(|this| this.write_block(&mut shadow))?;
+        self.through_shadow(|this, shadow| {
+            this.scoped(|this| this.write_block(shadow))?;
             this.read_block(shadow)
         })
     }
 
     /// `read` gives a tree and its height. The parts that waited in the queues hang below it, so the heights add up.
-    fn through_shadow<T>(&mut self, read: impl FnOnce(&mut Self, Shadow) -> Parsed<(T, usize)>) -> Parsed<T> {
+    fn through_shadow<T>(&mut self, read: impl FnOnce(&mut Self, &mut Shadow) -> Parsed<(T, usize)>) -> Parsed<T> {
         let (start, outer) = (self.cursor.position, std::mem::replace(&mut self.deepest, self.depth));
-        let result = self.nested(|this| read(this, Shadow::default()));
+        let mut shadow = self.spare_shadows.pop().unwrap_or_default();
+        let result = self.nested(|this| read(this, &mut shadow));
+        if result.is_ok() {
+            shadow.text.clear();
+            self.spare_shadows.push(shadow);
+        }
         let deepest = self.deepest + result.as_ref().map_or(0, |(_, height)| *height);
         self.deepest = outer.max(deepest);
         if deepest > limits::NESTING { Err(self.too_deep(start)) } else { result.map(|(tree, _)| tree) }

@@ -51,15 +51,11 @@ impl Parser<'_> {
             sym::IF | sym::WHILE | sym::SWITCH => {
                 self.copy_as(shadow, if self.peek() == sym::IF { "if" } else { "while" });
                 self.copy(shadow, sym::OPEN_PAREN)?;
-                self.write_expression(shadow, true)?;
-                return self.copy(shadow, sym::CLOSE_PAREN);
+                return self.write_whole_expression(shadow).and_then(|()| self.copy(shadow, sym::CLOSE_PAREN));
             }
             sym::ELSE => self.copy_as(shadow, "else "),
             sym::DO => self.copy_as(shadow, "do "),
-            sym::RETURN => {
-                self.copy_as(shadow, "return ");
-                return self.write_optional_expression(shadow, sym::SEMICOLON);
-            }
+
             sym::EMPTY if self.cursor.position == self.tokens.len() => return Err(self.expected("`}`")),
             _ => return self.write_simple_statement(shadow),
         }
@@ -68,29 +64,31 @@ impl Parser<'_> {
 
     fn write_simple_statement(&mut self, shadow: &mut Shadow) -> Parsed<()> {
         let start = self.cursor.start;
-        match self.waiting_statement()? {
-            Some(kind) => shadow.push_statement(Stmt { kind, span: self.span_from(start) }),
-            None => self.write_optional_expression(shadow, sym::SEMICOLON)?,
-        }
+        let kind = self.simple_statement()?;
+        shadow.push_statement(Stmt { kind, span: self.span_from(start) });
         Ok(())
     }
 
     fn write_optional_expression(&mut self, shadow: &mut Shadow, closer: Symbol) -> Parsed<()> {
         if self.peek() != closer {
-            self.write_expression(shadow, true)?;
+            self.write_whole_expression(shadow)?;
         }
         self.copy(shadow, closer)
+    }
+
+    /// Expressions are parsed apart from their statements, because most of their shadows have been seen before.
+    fn write_whole_expression(&mut self, shadow: &mut Shadow) -> Parsed<()> {
+        self.expression().map(|expression| shadow.push_operand(" 0", expression))
     }
 
     fn write_for_head(&mut self, shadow: &mut Shadow) -> Parsed<Option<Open>> {
         let (start, mark) = (self.cursor, self.scopes.mark());
         self.copy_as(shadow, "for");
         self.copy(shadow, sym::OPEN_PAREN)?;
-        if self.starts_specifiers(self.cursor) || self.peek() == sym::STATIC_ASSERT {
-            self.write_simple_statement(shadow)?;
-        } else {
-            self.write_optional_expression(shadow, sym::SEMICOLON)?;
+        if (sym::IF.0..=sym::LOCAL_LABEL.0).contains(&self.peek().0) {
+            return Err(self.expected("an expression"));
         }
+        self.write_simple_statement(shadow)?;
         self.write_optional_expression(shadow, sym::SEMICOLON)?;
         self.write_optional_expression(shadow, sym::CLOSE_PAREN)?;
         Ok((self.scopes.mark() != mark).then(|| Open { mark, end: Some(self.after_statement(start).end) }))
@@ -159,11 +157,15 @@ impl Parser<'_> {
         Ok(Some(Label { kind, span: self.span_from(start) }))
     }
 
-    /// A statement that the shadow shows as `;`, if one is next.
-    fn waiting_statement(&mut self) -> Parsed<Option<StmtKind>> {
+    /// A statement without a body, which the shadow shows as `;`.
+    fn simple_statement(&mut self) -> Parsed<StmtKind> {
         let kind = match self.peek() {
-            sym::STATIC_ASSERT => return Ok(Some(StmtKind::StaticAssert(Box::new(self.static_assert()?)))),
-            sym::ASM => return Ok(Some(StmtKind::Asm(Box::new(self.asm()?)))),
+            sym::STATIC_ASSERT => return Ok(StmtKind::StaticAssert(Box::new(self.static_assert()?))),
+            sym::ASM => return Ok(StmtKind::Asm(Box::new(self.asm()?))),
+            sym::SEMICOLON => StmtKind::Empty,
+            _ if self.eat(sym::RETURN) => {
+                StmtKind::Return((self.peek() != sym::SEMICOLON).then(|| self.expression()).transpose()?)
+            }
             _ if self.eat(sym::BREAK) => StmtKind::Break,
             _ if self.eat(sym::CONTINUE) => StmtKind::Continue,
             _ if self.eat(sym::LOCAL_LABEL) => StmtKind::LocalLabels(self.separated(Self::name)?),
@@ -171,15 +173,15 @@ impl Parser<'_> {
                 true => StmtKind::ComputedGoto(self.expression()?),
                 false => StmtKind::Goto(self.name()?),
             },
-            _ if !self.starts_specifiers(self.cursor) => return Ok(None),
+            _ if !self.starts_specifiers(self.cursor) => StmtKind::Expr(self.expression()?),
             _ if self.after_attributes(self.cursor).class == sym::SEMICOLON => {
                 self.cursor = self.after_attributes(self.cursor);
                 StmtKind::Empty
             }
-            _ => return Ok(Some(StmtKind::Declaration(Box::new(self.nested(Self::declaration)?)))),
+            _ => return Ok(StmtKind::Declaration(Box::new(self.nested(Self::declaration)?))),
         };
         self.expect(sym::SEMICOLON)?;
-        Ok(Some(kind))
+        Ok(kind)
     }
 
     pub(super) fn asm(&mut self) -> Parsed<Asm> {

@@ -29,12 +29,12 @@ fn binding(expr: &Expr) -> u8 {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn read_block(&mut self, shadow: Shadow) -> Parsed<(Block, usize)> {
+    pub(super) fn read_block(&mut self, shadow: &mut Shadow) -> Parsed<(Block, usize)> {
         self.read(shadow, |reader| reader.enter(Node::Block).and_then(|()| reader.block()))
     }
 
     /// The text is `{EXPRESSION;}`.
-    pub(super) fn read_expression(&mut self, shadow: Shadow) -> Parsed<(Expr, usize)> {
+    pub(super) fn read_expression(&mut self, shadow: &mut Shadow) -> Parsed<(Expr, usize)> {
         self.read(shadow, |reader| {
             reader.enter(Node::Block)?;
             reader.enter(Node::Simple)?;
@@ -42,7 +42,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn read<T>(&mut self, shadow: Shadow, read: fn(&mut Reader<'_, 'a>) -> Parsed<T>) -> Parsed<(T, usize)> {
+    fn read<T>(&mut self, shadow: &mut Shadow, read: fn(&mut Reader<'_, 'a>) -> Parsed<T>) -> Parsed<(T, usize)> {
         let start = self.item_start + shadow.pieces.front().map_or(0, |piece| piece.span.start as usize);
         if shadow.pieces.len() > limits::BODY_TOKENS {
             let cause = format!("this is longer than the limit of {} tokens", limits::BODY_TOKENS);
@@ -67,7 +67,7 @@ impl<'a> Parser<'a> {
 /// Goes through the nodes and the pieces side by side.
 struct Reader<'r, 'a> {
     parser: &'r mut Parser<'a>,
-    shadow: Shadow,
+    shadow: &'r mut Shadow,
     nodes: &'r [Node],
     /// Of the last piece taken.
     last: Span,
@@ -106,7 +106,7 @@ impl Reader<'_, '_> {
     }
 
     fn waiting<T>(&mut self, role: Role, queue: fn(&mut Shadow) -> Option<T>) -> Parsed<T> {
-        let value = self.sees(role).then(|| queue(&mut self.shadow)).flatten().ok_or_else(|| self.misplaced())?;
+        let value = self.sees(role).then(|| queue(self.shadow)).flatten().ok_or_else(|| self.misplaced())?;
         self.advance();
         Ok(value)
     }
@@ -220,22 +220,14 @@ impl Reader<'_, '_> {
             Node::While => self.while_or_switch()?,
             Node::DoWhile => self.do_statement()?,
             Node::For => self.for_statement()?,
-            Node::Return => {
-                self.token(sym::RETURN)?;
-                StmtKind::Return(self.optional_expression(sym::SEMICOLON)?)
-            }
+
             _ => return Err(self.misplaced()),
         };
         Ok(Stmt { kind, span: start.to(self.last) })
     }
 
     fn simple_statement(&mut self) -> Parsed<Stmt> {
-        if self.sees(Role::Statement) {
-            return self.waiting(Role::Statement, |shadow| shadow.statements.pop_front());
-        }
-        let start = self.next_span();
-        let kind = self.optional_expression(sym::SEMICOLON)?.map_or(StmtKind::Empty, StmtKind::Expr);
-        Ok(Stmt { kind, span: start.to(self.last) })
+        self.waiting(Role::Statement, |shadow| shadow.statements.pop_front())
     }
 
     fn optional_expression(&mut self, closer: Symbol) -> Parsed<Option<Expr>> {
@@ -277,8 +269,12 @@ impl Reader<'_, '_> {
         self.drop_comments_before(sym::WHILE);
         self.token(sym::WHILE)?;
         let condition = self.condition()?;
-        self.drop_comments_before(sym::SEMICOLON);
-        self.token(sym::SEMICOLON).map(|()| StmtKind::DoWhile { body, condition })
+        match self.simple_statement()? {
+            Stmt { kind: StmtKind::Empty, .. } => Ok(StmtKind::DoWhile { body, condition }),
+            other => Err(self
+                .parser
+                .fault_at(self.parser.item_start + other.span.start as usize, "expected `;` after `do … while`")),
+        }
     }
 
     fn for_statement(&mut self) -> Parsed<StmtKind> {

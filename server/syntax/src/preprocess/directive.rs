@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::macros::Macro;
 use super::{Event, Preprocessor};
 use crate::token::spell;
-use crate::{DiagnosticKind, Symbol, Token, TokenKind, limits};
+use crate::{DiagnosticKind, FileId, Symbol, Token, TokenKind, limits};
 
 /// An `#if` whose `#endif` has not come yet, and one of whose branches is being read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +30,7 @@ impl Preprocessor<'_> {
         let line = self.rest_of_line();
         let at = Token { end: line.last().map_or(at.end, |last| last.end), ..at };
         match word {
+            _ if self.is_unclosed(hash) => self.fail(DiagnosticKind::Syntax, at, "an `#if` has no `#endif`"),
             "define" | "undef" => self.define(at, &line, word == "define"),
             "if" | "ifdef" | "ifndef" => self.open_group(at, word, line),
             "elif" | "elifdef" | "elifndef" | "else" | "endif" => self.end_branch(at, word),
@@ -141,6 +142,7 @@ impl Preprocessor<'_> {
             let Some(name) = lexer.next_in_line() else { continue };
             let (at, word) = (Token { end: name.end, ..hash }, name.text.as_str());
             match word {
+                _ if self.is_unclosed(hash) => {}
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
                 "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
@@ -152,6 +154,10 @@ impl Preprocessor<'_> {
                 _ => {}
             }
         }
+    }
+
+    fn is_unclosed(&self, hash: Token) -> bool {
+        hash.file == FileId::MAIN && self.unclosed_lines.contains(&hash.start)
     }
 
     fn note_conditional(&mut self, at: Token) {

@@ -100,7 +100,7 @@ impl Preprocessor<'_> {
     pub(super) fn leave(&mut self, end: Token) {
         let Some(frame) = self.frames.pop() else { return };
         if !frame.groups.is_empty() {
-            self.fail(DiagnosticKind::Syntax, end, "the file ends before the `#endif` of an `#if`");
+            self.fail(DiagnosticKind::Syntax, end, super::NO_ENDIF);
         } else if let Guard::Closed(name) = frame.guard {
             self.guards.insert(frame.file, name);
         }

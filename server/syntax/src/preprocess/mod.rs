@@ -13,6 +13,7 @@ mod macros;
 mod pragma;
 mod resume;
 mod substitute;
+mod unclosed;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -92,10 +93,25 @@ pub(crate) fn preprocess(
 ) -> Output {
     let mut preprocessor = Preprocessor::new(options, provider);
     if !previous.is_some_and(|previous| preprocessor.resume(previous, &main)) {
-        preprocessor.start(main);
+        preprocessor.start(main.clone());
     }
+    let output = preprocessor.run();
+    let is_unclosed = |last: &Diagnostic| last.range.file == FileId::MAIN && last.message == NO_ENDIF;
+    if !output.diagnostics.last().is_some_and(is_unclosed) {
+        return output;
+    }
+    let unclosed_lines =
+        unclosed::unclosed_in_function(Lexer::new(main.text.clone(), FileId::MAIN, Lexicon::new(options)));
+    if unclosed_lines.is_empty() {
+        return output;
+    }
+    let mut preprocessor =
+        Preprocessor { unclosed_lines, takes_checkpoints: false, ..Preprocessor::new(options, provider) };
+    preprocessor.start(main);
     preprocessor.run()
 }
+
+const NO_ENDIF: &str = "the file ends before the `#endif` of an `#if`";
 
 /// A file being read.
 struct Frame {
@@ -129,6 +145,8 @@ struct Preprocessor<'a> {
     file_ids: FxHashMap<Arc<Path>, Result<FileId, ReadError>>,
     counter: u32,
     in_condition: bool,
+    /// The offsets in the main file of conditional lines that belong to no group.
+    unclosed_lines: Vec<u32>,
     spent: Spent,
     /// Why the invocation being expanded was given up. Until this is cleared, there is no more input.
     abandoned: Option<String>,
@@ -167,6 +185,7 @@ impl<'a> Preprocessor<'a> {
             file_ids: FxHashMap::default(),
             counter: 0,
             in_condition: false,
+            unclosed_lines: Vec::new(),
             spent: Spent::default(),
             abandoned: None,
             refusal: None,

@@ -40,6 +40,7 @@ fn a_broken_item_says_why_and_spares_its_neighbours() {
         ("int f(int a) {\n  size s;\n}", "f[f]: unknown type name `size`"),
         ("int f(int a) {\n  int g(void) { }\n}", "f[f]: nested functions are not supported"),
         ("int f(int a) {\n#include \"cases.def\"\n}", "f[f]: the include `cases.def` was not found"),
+        ("int f(int a) {\n#ifdef X\n  a++;\n}", "f[f]: an `#if` has no `#endif`"),
         ("static word\nf(word *a)\n{\n}", "f[f]: unknown type name `word`"),
         ("int f(int a,", "f[f]: the declaration is not finished"),
         ("static int", "[]: the declaration is not finished"),
@@ -128,7 +129,7 @@ fn typing_a_function_never_changes_the_other_items() {
             // Until the `(`, the words typed may be a valid start of the next declaration.
             for cursor in start + text[start..].find('(').unwrap() + 1..end {
                 let so_far = &text[start..cursor];
-                if so_far.rfind("/*") > so_far.rfind("*/") || so_far.rfind("#if") > so_far.rfind("#endif") {
+                if so_far.rfind("/*") > so_far.rfind("*/") {
                     continue;
                 }
                 files.set(&path, [&text[..cursor], &text[end..]].concat());
