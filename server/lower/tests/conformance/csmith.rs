@@ -1,4 +1,4 @@
-//! Random programs give GCC's checksum. `CSMITH_PROGRAMS` says how many to compare.
+//! Random programs give GCC's checksum. `CSMITH_PROGRAMS` says how many to compare, from `CSMITH_SEED` on.
 
 use std::path::Path;
 use std::process::Command;
@@ -14,11 +14,12 @@ fn is_misaligned_natively(path: &Path) -> bool {
 
 #[test]
 fn checksums_agree_with_gcc() {
-    let wanted: usize = std::env::var("CSMITH_PROGRAMS").map_or(8, |count| count.parse().unwrap());
+    let setting = |name, default: usize| std::env::var(name).map_or(default, |number| number.parse().unwrap());
+    let wanted = setting("CSMITH_PROGRAMS", 8);
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("random.c");
     let (mut compared, mut endless, mut undefined, mut failures) = (0, 0, 0, Vec::new());
-    for seed in 1.. {
+    for seed in setting("CSMITH_SEED", 1).. {
         let mut csmith = Command::new("csmith");
         csmith.args(["--seed", &seed.to_string(), "--output"]).arg(&path).current_dir(folder.path());
         assert!(csmith.status().expect("csmith is installed").success());

@@ -10,8 +10,8 @@ use tightcov_lower::{Lowered, Resolver};
 use tightcov_sema::{Name, Target, Unit};
 use tightcov_syntax::{Define, Disk, Options, Session, limits};
 
-/// Enough for a program that takes about a tenth of a second natively.
-const MAX_STEPS: u64 = 1_000_000_000;
+/// Enough for a program that takes a few seconds natively.
+const MAX_STEPS: u64 = 30_000_000_000;
 
 /// The exit status and standard output of a program that ended by itself.
 #[derive(Debug, PartialEq, Eq)]

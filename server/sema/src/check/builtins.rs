@@ -20,7 +20,7 @@ impl Checker<'_> {
         }
         match (overflow_operator(short), written) {
             (Some((op, ty)), [a, b, result]) => self.overflow(op, ty, [a, b, result], span).map(Some),
-            _ if is_float_test(short) => self.float_test(short, written, span).map(Some),
+            _ if let Some(test) = float_test_named(short) => self.float_test(test, written, span).map(Some),
             _ => self.special_builtin(short, written, span),
         }
     }
@@ -162,10 +162,11 @@ impl Checker<'_> {
     }
 }
 
-fn is_float_test(name: &str) -> bool {
+/// The type-generic test that a name such as `isnan` or `isnanf` stands for.
+fn float_test_named(name: &str) -> Option<&'static str> {
     let tests = "isnan isinf isinf_sign isfinite isnormal signbit fpclassify \
                  isgreater isgreaterequal isless islessequal islessgreater isunordered";
-    tests.split(' ').any(|test| test == name)
+    tests.split(' ').find(|test| matches!(name.strip_prefix(test), Some("" | "f" | "l")))
 }
 
 /// The operation of `add_overflow`, or of a typed form such as `uaddl_overflow` with its type.

@@ -69,8 +69,12 @@ impl Checker<'_> {
     pub(super) fn undeclared_function(&mut self, name: Name, span: Span) -> Checked<ExprId> {
         let known = prototypes::signature(name, self);
         let is_system = known.is_some();
-        if !is_system && name.as_str().starts_with("__builtin_") {
-            return problem(span, format!("`{name}` is not supported"));
+        if let Some(plain) = name.as_str().strip_prefix("__builtin_").filter(|_| !is_system) {
+            let declared = self.file_symbol(Name::new(plain)).filter(|symbol| symbol.ty.is_function()).cloned();
+            return declared.map_or_else(
+                || problem(span, format!("`{name}` is not supported")),
+                |it| self.pointer_to_function(it, span),
+            );
         }
         // It could be a macro of the missing header, which can do anything.
         if !is_system && !self.env.missing_includes.is_empty() && DirectiveCall::named(name).is_none() {
@@ -81,7 +85,7 @@ impl Checker<'_> {
         let ty = Type::new(TypeKind::Function(known.unwrap_or_else(implicit)));
         let symbol = Symbol {
             name,
-            ty: ty.clone(),
+            ty,
             is_static: false,
             is_defined: false,
             is_inline_only: false,
@@ -91,7 +95,12 @@ impl Checker<'_> {
             is_thread_local: false,
             is_system,
         };
-        let function = self.add(ExprKind::Global(Arc::new(symbol)), ty, span);
+        self.pointer_to_function(Arc::new(symbol), span)
+    }
+
+    fn pointer_to_function(&mut self, symbol: Arc<Symbol>, span: Span) -> Checked<ExprId> {
+        let ty = symbol.ty.clone();
+        let function = self.add(ExprKind::Global(symbol), ty, span);
         self.read(function)
     }
 
