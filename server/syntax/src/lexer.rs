@@ -47,10 +47,14 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$' || byte >= 0x80
 }
 
+/// Code pasted from a web page or typed on a Japanese keyboard has these, and nobody can see them.
+fn is_wide_space(c: char) -> bool {
+    !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'))
+}
+
 impl Lexer {
     pub fn new(text: Arc<str>, file: FileId, lexicon: Lexicon) -> Self {
-        let position = if text.starts_with('\u{feff}') { 3 } else { 0 };
-        Self { end: text.len(), text, file, position, flags: flag::LINE_START | flag::SPACE_BEFORE, lexicon }
+        Self { end: text.len(), text, file, position: 0, flags: flag::LINE_START | flag::SPACE_BEFORE, lexicon }
     }
 
     /// A lexer for `range` of the same text, which starts as if on a new line.
@@ -233,6 +237,10 @@ impl Lexer {
                     }
                     self.flags |= flag::SPACE_BEFORE;
                 }
+                0x80.. if let Some(space) = self.text[self.position..].chars().next().filter(|&c| is_wide_space(c)) => {
+                    self.position += space.len_utf8();
+                    self.flags |= flag::SPACE_BEFORE;
+                }
                 _ => return Stop::Token,
             }
         }
@@ -304,12 +312,19 @@ impl Lexer {
 
     fn word_end(&self, mut position: usize) -> usize {
         loop {
-            position += self.text.as_bytes()[position..self.end].iter().take_while(|&&byte| is_word_byte(byte)).count();
+            position += self.text.as_bytes()[position..self.end]
+                .iter()
+                .take_while(|&&byte| is_word_byte(byte) && byte.is_ascii())
+                .count();
             match self.at(position) {
-                (byte, next) if is_word_byte(byte) => position = next,
+                (byte, next) if is_word_byte(byte) && !self.has_wide_space_at(next - 1) => position = next,
                 _ => return position,
             }
         }
+    }
+
+    fn has_wide_space_at(&self, position: usize) -> bool {
+        self.text.get(position..).is_some_and(|rest| rest.starts_with(is_wide_space))
     }
 
     fn number_end(&self, mut position: usize) -> usize {
@@ -319,7 +334,7 @@ impl Lexer {
             let continues = match byte {
                 b'+' | b'-' => matches!(previous, b'e' | b'E' | b'p' | b'P'),
                 b'\'' => self.lexicon.c23 && self.at(next).0.is_ascii_alphanumeric(),
-                _ => byte == b'.' || is_word_byte(byte),
+                _ => byte == b'.' || is_word_byte(byte) && !self.has_wide_space_at(next - 1),
             };
             if !continues {
                 return position;

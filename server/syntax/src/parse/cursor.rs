@@ -163,9 +163,13 @@ impl Parser<'_> {
     }
 
     pub(super) fn with_missing_include(&self, cause: String) -> String {
-        match self.source.missing_includes.first() {
-            Some(name) => format!("{cause} (the include `{name}` is missing)"),
-            None => cause,
+        match self.source.missing_includes[..] {
+            [] => cause,
+            [first, .., last] if first != last => format!(
+                "{cause} (missing includes: `{first}`{}`{last}`)",
+                if self.source.missing_includes.len() > 2 { ", …, " } else { ", " }
+            ),
+            [only, ..] => format!("{cause} (the include `{only}` is missing)"),
         }
     }
 }

@@ -86,13 +86,18 @@ impl Parser<'_> {
         let (first, mut previous) = (cursor.position, sym::EMPTY);
         let (mut depth, mut has_initializer) = (0_usize, false);
         // Where to end if the braces turn out not to balance, and whether a declaration has just begun at the margin.
-        let (mut cut, mut likely_starts, mut in_head) = (None, 0, false);
+        let (mut cut, mut cut_depth, mut likely_starts, mut in_head) = (None, usize::MAX, 0, false);
         while cursor.position < self.tokens.len() && likely_starts < PATIENCE {
-            if cursor.position > first && self.likely_starts_item(cursor, depth) {
+            if is_function && depth > 0 && depth <= cut_depth && self.starts_unindented_statement(cursor, previous) {
+                // The declarations before it are the function's own.
+                (cut, cut_depth, likely_starts, in_head) = (None, usize::MAX, 0, false);
+            } else if cursor.position > first && self.likely_starts_item(cursor, depth) {
                 if depth == 0 {
                     return cursor.end;
                 }
-                cut = cut.or(Some(cursor.end));
+                if cut.is_none() {
+                    (cut, cut_depth) = (Some(cursor.end), depth);
+                }
                 (likely_starts, in_head) = (likely_starts + 1, true);
             }
             match cursor.class {
@@ -126,6 +131,20 @@ impl Parser<'_> {
             })
         };
         previous == sym::EMPTY || previous == sym::CLOSE_PAREN && !follows_attribute
+    }
+
+    fn starts_unindented_statement(&self, cursor: Cursor, previous: Symbol) -> bool {
+        if !self.is_at_margin(cursor.start) || !matches!(previous, sym::SEMICOLON | sym::OPEN_BRACE | sym::CLOSE_BRACE)
+        {
+            return false;
+        }
+        let second = self.after(cursor);
+        match (cursor.class, second.class) {
+            (sym::IDENTIFIER, _) if self.starts_specifiers(cursor) || self.starts_specifiers(second) => false,
+            (sym::IDENTIFIER, sym::OPEN_PAREN) => self.after_group(second).class != sym::OPEN_BRACE,
+            (sym::IDENTIFIER, second) => !matches!(second, sym::IDENTIFIER | sym::STAR),
+            (keyword, _) => (sym::IF.0..=sym::RETURN.0).contains(&keyword.0),
+        }
     }
 
     fn likely_starts_item(&self, cursor: Cursor, depth: usize) -> bool {
@@ -184,8 +203,9 @@ impl Parser<'_> {
             (previous, cursor) = (if class == sym::OPEN_PAREN { sym::CLOSE_PAREN } else { class }, next);
         }
         let is_finished = self.tokens[end - 1].is(sym::SEMICOLON);
+        // With no type before it and no body after, it is more likely a call.
         if !is_finished && !is_typedef {
-            broken.function = broken.function.or(function);
+            broken.function = broken.function.or(function.filter(|name| name.span.start > 0));
         }
         for name in declared {
             broken.names.push(name.symbol);

@@ -41,6 +41,8 @@ fn a_broken_item_says_why_and_spares_its_neighbours() {
         ("int f(int a) {\n  int g(void) { }\n}", "f[f]: nested functions are not supported"),
         ("int f(int a) {\n#include \"cases.def\"\n}", "f[f]: the include `cases.def` was not found"),
         ("int f(int a) {\n#ifdef X\n  a++;\n}", "f[f]: an `#if` has no `#endif`"),
+        ("int f(int a) {\nint b;\nif (a) {\n}\nbefore();\nint c;\nwhile (a) {\nbefore(", "f[f]: a `}` is missing"),
+        ("before(", "[before]: the declaration is not finished"),
         ("static word\nf(word *a)\n{\n}", "f[f]: unknown type name `word`"),
         ("int f(int a,", "f[f]: the declaration is not finished"),
         ("static int", "[]: the declaration is not finished"),

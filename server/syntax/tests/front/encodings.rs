@@ -28,7 +28,7 @@ fn saved_forms_read_as_the_clean_file() {
     let utf16 =
         |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{CLEAN}").encode_utf16().flat_map(bytes).collect();
     let noted = |note: &str| CLEAN.replace("NOTE", note);
-    let forms: [(&str, Vec<u8>); 17] = [
+    let forms: [(&str, Vec<u8>); 18] = [
         ("BOM", format!("\u{feff}{CLEAN}").into()),
         ("CRLF", CLEAN.replace('\n', "\r\n").into()),
         ("lone CR", CLEAN.replace('\n', "\r").into()),
@@ -41,6 +41,7 @@ fn saved_forms_read_as_the_clean_file() {
         ("UTF-16BE", utf16("\u{feff}", u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16("", u16::to_le_bytes)),
         ("tabs", CLEAN.replace("  ", "\t\t").replace("(int a)", "(int\ta)").into()),
+        ("wide spaces", CLEAN.replace("int ", "int\u{a0}").replace("  /", "\u{3000} /").into()),
         ("form feeds", CLEAN.replace("{\n", "{\x0c\n").replace("int f", "int\x0cf").into()),
         ("blanks after a splice", CLEAN.replace("\\\n", "\\ \t\r\n").into()),
         ("no final newline", CLEAN.trim_end().into()),
