@@ -18,7 +18,7 @@ endif
 .NOTPARALLEL:
 .PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
 .PHONY: fuzz lint-editors test-editors soak bench-editor
-.PHONY: soundness bench bench-paper bench-corpus dist install
+.PHONY: soundness bench bench-paper bench-corpus bench-cache dist install
 
 build: ## Build target/release/tightcov
 	cargo build --locked --release -p tightcov
@@ -94,6 +94,9 @@ bench-paper: build ## Repeat the paper's experiment
 
 bench-corpus: build ## Check jsmn, zlib, littlefs and Lua, and rank the unknowns (ARGS="--only jsmn" for a part)
 	python3 scripts/bench_corpus.py $(RELEASE) $(ARGS)
+
+bench-cache: build ## Time a check of zlib on one core, on two, and again from the cache
+	python3 scripts/bench_cache.py $(RELEASE) $(ARGS)
 
 install: build ## Install the binary, its Z3 and shell completions under PREFIX (~/.local)
 	scripts/stage.sh $(RELEASE) "$(DESTDIR)$(PREFIX)"

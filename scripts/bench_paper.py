@@ -81,8 +81,8 @@ def conclusions(rows: list[Row]) -> list[tuple[str, bool]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("--budget", default="60", help="the cap on each run, in seconds")
-    parser.add_argument("--max-paths", default="100000", help="the cap on each run, in paths")
+    parser.add_argument("--budget", default="30", help="the cap on each run, in seconds")
+    parser.add_argument("--max-paths", default="20000", help="the cap on each run, in paths")
     parser.add_argument("--only", choices=PROGRAMS, action="append", help="just this program (repeatable)")
     options = parser.parse_args()
     limits = [f"--budget={options.budget}", f"--max-paths={options.max_paths}"]

@@ -37,8 +37,8 @@ class Run:
         return sum(function["stats"][statistic] for function in self.functions)
 
 
-def check(binary: Path, folder: Path, arguments: Sequence[str]) -> Run:
-    command = [str(binary.resolve()), "check", "--format=json", "--no-cache", *arguments]
+def check(binary: Path, folder: Path, arguments: Sequence[str], *, cache: bool = False) -> Run:
+    command = [str(binary.resolve()), "check", "--format=json", *([] if cache else ["--no-cache"]), *arguments]
     started = time.perf_counter()
     output = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout
     return Run(json.loads(output), time.perf_counter() - started)

@@ -243,10 +243,10 @@ fn a_folder_holds_its_c_files_and_headers_but_not_the_ignored() {
 fn doctor_shows_what_is_used_and_what_is_missing() {
     let source = "#include <absent.h>\nint f(absent_t a) { return a; }";
     let sandbox =
-        Sandbox::with(&[("a.c", source), ("tightcov.toml", "target = 'avr'\nflags = ['-DX=1', '-fpack-struct']")]);
+        Sandbox::with(&[("a.c", source), ("tightcov.toml", "target = 'avr'\nflags = ['-DX=1', '-fpack-struct=2']")]);
     let output = sandbox.tightcov(&["doctor", "a.c"]).success().stdout;
     for fact in
-        ["Z3", "avr: int 16", "-DX=1", "tightcov.toml", "a.c:1: ", "`f` is skipped", "`-fpack-struct` is not followed"]
+        ["Z3", "avr: int 16", "-DX=1", "tightcov.toml", "a.c:1: ", "`f` is skipped", "`-fpack-struct=2` is not followed"]
     {
         assert!(output.contains(fact), "no {fact} in\n{output}");
     }

@@ -43,6 +43,12 @@ int divided(int a, int b) { int q = a / b;
     return b ? q : 0; }
 int cases(int x) { switch (x & 1) { case 0: return 1; case 1: return 2;
     case 2: return 3; } return 0; }
+struct flags { int count; unsigned mode : 2; };
+int stored(struct flags *f) { f->count = 3;
+    return f->count != 3 ? 1 : 0; }
+int field(struct flags *f) { return f->mode > 3 ? 1 : 0; }
+int late(int x) { return x;
+    if (x > 1) return 2; return x ? 3 : 4; }
 ";
     check(
         "dcc",
@@ -102,18 +108,27 @@ int option(int x) {
 #endif
     return fast ? 1 : 0;
 }
+#define LOCK(m) ((void)(m), 0)
+int locked(int m, int work) { int err = LOCK(m);
+    if (err) return err;
+    err = work; return err; }
+typedef long long offset;
+int fits(long long n) { return (offset)n == n ? 1 : 0; }
+int small(int *p, int y) { return (sizeof(int) == 2 && *p > 9) || y ? 1 : 0; }
 int for_good(int x) { if (x > LIMIT) return 0; return x > LIMIT ? 1 : 2; }
 ";
     check(
         "dcc",
         source,
         expect![[r#"
-        4 hint (1) `c > LIMIT` is never true here: `unsigned char` cannot exceed 255; another build configuration may differ [dead 4]
-        5 hint (1) `(0) > (n)` is never true here: `unsigned int` cannot be negative; this holds for this use of `MAX` [dead 5]
-        6 hint (2) this code is never reached: `TRACING` is always false on line 6; another build configuration may differ [related 6] [dead 6] [dead 6]
-        12 hint (1) `fast` is never true here: `fast` is set to `0` on line 8; another build configuration may differ [related 8] [dead 12]
-        14 warning (1) `x > LIMIT` is never true here: `x > LIMIT` was false on line 14 [related 14] [dead 14]
-    "#]],
+            4 hint (1) `c > LIMIT` is never true here: `unsigned char` cannot exceed 255; another build configuration may differ [dead 4]
+            5 hint (1) `(0) > (n)` is never true here: `unsigned int` cannot be negative; this holds for this use of `MAX` [dead 5]
+            6 hint (2) this code is never reached: `TRACING` is always false on line 6; another build configuration may differ [related 6] [dead 6] [dead 6]
+            12 hint (1) `fast` is never true here: `fast` is set to `0` on line 8; another build configuration may differ [related 8] [dead 12]
+            16 hint (1) `err` is never true here: `err` is set to `LOCK(m)` on line 15; another build configuration may differ [related 15] [dead 16]
+            19 hint (1) `(offset)n == n` is never false here: `offset` holds every `long long`; another build configuration may differ [dead 19]
+            21 warning (1) `x > LIMIT` is never true here: `x > LIMIT` was false on line 21 [related 21] [dead 21]
+        "#]],
     );
 }
 

@@ -7,6 +7,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tightcov_engine::{Analysis, Options};
 
+use crate::findings::State;
+use crate::pool::Failure;
 use crate::{Snapshot, store};
 
 const FOLDER: &str = "cache";
@@ -24,6 +26,8 @@ pub struct Slot {
 struct Record<A> {
     key: u128,
     budget: Duration,
+    /// The worker was stopped, and this is what it had sent.
+    overran: bool,
     analysis: A,
 }
 
@@ -43,16 +47,22 @@ impl Slot {
         })
     }
 
-    /// The stored analysis and its budget, unless it is damaged, out of date, or was cut short by a smaller budget.
-    pub fn load(&self) -> Option<(Analysis, Duration)> {
+    /// The stored analysis, how it ended and its budget, unless it is damaged, out of date, or was cut short by a smaller budget.
+    pub fn load(&self) -> Option<(Analysis, State, Duration)> {
         let record: Record<Analysis> = store::load(&self.state.join(FOLDER).join(&self.name), FORMAT).ok()?;
         let is_enough = record.budget >= self.budget || !record.analysis.stats.cut_short;
-        (record.key == self.key && is_enough).then_some((record.analysis, record.budget))
+        let state = if record.overran { State::Failed(Failure::Overran) } else { State::Done };
+        (record.key == self.key && is_enough).then_some((record.analysis, state, record.budget))
     }
 
-    /// Failing, as in a read-only checkout, only costs time.
-    pub fn save(&self, analysis: &Analysis) {
-        let record = Record { key: self.key, budget: self.budget, analysis };
+    /// Keeps what a search found in its time. Failing to, as in a read-only checkout, only costs time.
+    pub fn save(&self, analysis: &Analysis, state: &State) {
+        let overran = match state {
+            State::Done => false,
+            State::Failed(Failure::Overran) if !analysis.verdicts.is_empty() => true,
+            State::Running | State::Failed(_) => return,
+        };
+        let record = Record { key: self.key, budget: self.budget, overran, analysis };
         let folder = store::create_state_folder(&self.state, FOLDER);
         folder.and_then(|folder| store::save(&folder.join(&self.name), FORMAT, &record)).ok();
     }

@@ -67,11 +67,10 @@ const HARMLESS: &[&str] = &[
 
 /// Flags that change what code means in ways that we do not follow.
 const UNMODELLED: &[&str] = &[
-    "-fpack-struct",
+    "-fpack-struct=",
     "-mms-bitfields",
-    "-funsigned-bitfields",
     "-fsingle-precision-constant",
-    "-fsso-struct",
+    "-fsso-struct=",
     "-ffast-math",
     "-ffinite-math-only",
     "-Ofast",
@@ -156,7 +155,7 @@ impl Flags {
     }
 
     pub fn unmodelled(&self) -> impl Iterator<Item = &String> {
-        self.switches.iter().filter(|flag| UNMODELLED.contains(&flag.split('=').next().unwrap_or(flag)))
+        self.switches.iter().filter(|flag| UNMODELLED.contains(&flag.split_inclusive('=').next().unwrap_or(flag)))
     }
 
     /// The standard that the flags ask for, and whether strictly.

@@ -146,8 +146,8 @@ impl Task {
             () = self.sender.closed() => return self.pool.warm(),
         };
         let finish = move || {
-            if let (Some(slot), State::Done) = (slot, &state) {
-                slot.save(&analysis);
+            if let Some(slot) = slot {
+                slot.save(&analysis, &state);
             }
             self.publish(analysis, state);
             drop(subject);
@@ -169,9 +169,9 @@ impl Task {
             seeds: previous.map(|previous| previous.analysis.tests.clone()).unwrap_or_default(),
         };
         let slot = Slot::of(&self.snapshot, self.function, subject.trace.digest, &options);
-        if let Some((analysis, budget)) = slot.as_ref().and_then(Slot::load) {
+        if let Some((analysis, state, budget)) = slot.as_ref().and_then(Slot::load) {
             self.budget = budget;
-            self.publish(analysis, State::Done);
+            self.publish(analysis, state);
             return None;
         }
         let megabytes = self.snapshot.configuration.settings.megabytes();

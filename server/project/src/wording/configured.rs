@@ -73,7 +73,9 @@ impl Speaker<'_> {
             rests_on_a_variable = true;
         }
         match self.subject_of(label) {
-            _ if rests_on_a_variable => false,
+            Some(subject) if rests_on_a_variable => {
+                self.tree().walk_exprs(subject).any(|part| self.is_sized_by_macro(part))
+            }
             _ if proof.unreachable => {
                 let guard = self.constant_guard(label);
                 guard.map_or_else(|| self.follows_region(label, &regions), |guard| self.is_configured(guard))
@@ -103,8 +105,8 @@ impl Speaker<'_> {
         };
         match &tree[expr].kind {
             ExprKind::Local(local) if tree[*local].storage != Storage::Parameter => {
-                let values: Vec<_> = self.assignments(*local).into_iter().map(|(_, value)| value).collect();
-                matches!(values[..], [Some(only)] if self.is_configured(only))
+                let values = self.assignments(expr).into_iter().filter_map(|it| it.value);
+                values.flat_map(|value| tree.walk_exprs(value)).any(|part| self.is_configured(part))
                     || is_named_under_if(tree[*local].name, extent(self.member.labelled.function.span))
             }
             ExprKind::Global(symbol) => match self.unit().definition(symbol.name) {
@@ -120,13 +122,20 @@ impl Speaker<'_> {
                     first.is_some_and(|span| self.holds_setting(span)) || is_named_under_if(symbol.name, 0..text.len())
                 }
             },
-            _ => self.is_configured(expr),
+            _ => self.is_configured(expr) || self.lossless_cast(expr).is_some(),
         }
     }
 
     /// Whether this is a constant that a macro of the project or the size of a type gives.
     fn is_configured(&self, expr: ExprId) -> bool {
         self.tree().int_constant(expr).is_some() && self.holds_setting(self.tree()[expr].span)
+    }
+
+    /// Whether this is a `sizeof` within a macro of the project: a limit that is worked out for each target.
+    fn is_sized_by_macro(&self, expr: ExprId) -> bool {
+        let (syntax, first) = (self.unit().syntax(), self.tree()[expr].span.first_token());
+        syntax.tokens_of(first).iter().any(|token| token.text == "sizeof")
+            && matches!(syntax.origin(first), Origin::ProjectMacro { .. })
     }
 
     fn holds_setting(&self, span: Span) -> bool {

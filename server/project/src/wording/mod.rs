@@ -2,6 +2,7 @@
 //! other code.
 
 mod causes;
+mod code;
 mod configured;
 mod proof;
 mod unknown;
@@ -15,7 +16,7 @@ use tightcov_engine::{Outcome, Test, Verdict};
 use tightcov_ir::SiteId;
 use tightcov_labels::Label;
 use tightcov_lower::Site;
-use tightcov_sema::{ExprId, Span, Tree, Unit};
+use tightcov_sema::{Span, Tree, Unit};
 
 use crate::findings::State;
 use crate::link::path_of;
@@ -234,9 +235,5 @@ impl<'a> Speaker<'a> {
     /// The tree that a site's node is in.
     fn tree_of(&self, site: Site) -> Option<&'a Tree> {
         Some(&self.subject.lowered.origins.function(site.function).body.as_ref()?.tree)
-    }
-
-    fn expressions(&self) -> impl Iterator<Item = ExprId> + 'a {
-        self.tree().walk_exprs(self.member.labelled.function.body)
     }
 }

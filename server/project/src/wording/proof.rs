@@ -5,7 +5,8 @@ use tightcov_ir::{Fault, SiteId};
 use tightcov_labels::{Label, Meaning};
 use tightcov_sema::{ExprId, ExprKind, Node, Span, StmtKind, Tree, UnaryOp, Unit};
 
-use super::values::{comparison, is_about_a_change};
+use super::code::comparison;
+use super::values::is_about_a_change;
 use super::{Clause, Explanation, Speaker, quote};
 
 pub fn site_of(fact: &Fact) -> SiteId {
@@ -104,6 +105,7 @@ fn no_fault(fault: Fault, code: &str, pointer: Option<String>) -> String {
         Fault::OutOfBounds => format!("{code} would have been out of bounds"),
         Fault::DivisionByZero => format!("{code} would have divided by zero"),
         Fault::AssertionFailed => "the assertion would have failed".to_owned(),
+        Fault::InvalidBool => format!("{code} is a `bool`, so 0 or 1"),
         Fault::Abort => "the program would have aborted".to_owned(),
         Fault::Unreachable => "the way here is declared unreachable".to_owned(),
         _ => format!("only through {fault} in {code}"),
