@@ -245,9 +245,15 @@ fn doctor_shows_what_is_used_and_what_is_missing() {
     let sandbox =
         Sandbox::with(&[("a.c", source), ("tightcov.toml", "target = 'avr'\nflags = ['-DX=1', '-fpack-struct=2']")]);
     let output = sandbox.tightcov(&["doctor", "a.c"]).success().stdout;
-    for fact in
-        ["Z3", "avr: int 16", "-DX=1", "tightcov.toml", "a.c:1: ", "`f` is skipped", "`-fpack-struct=2` is not followed"]
-    {
+    for fact in [
+        "Z3",
+        "avr: int 16",
+        "-DX=1",
+        "tightcov.toml",
+        "a.c:1: ",
+        "`f` is skipped",
+        "`-fpack-struct=2` is not followed",
+    ] {
         assert!(output.contains(fact), "no {fact} in\n{output}");
     }
 }

@@ -67,6 +67,9 @@ int late(int x) { return x;
             20 warning (1) `b` is never false here: `a / b` would have divided by zero on line 19 [related 19] [dead 20]
             21 warning (1) `default` is never selected: `x & 1` has no value that leads there
             22 warning (1) `case 2` is never selected: `x & 1` has no value that leads there
+            25 warning (1) `f->count != 3` is never true here: `f->count` is set to `3` on line 24 [related 24] [dead 25]
+            26 warning (1) `f->mode > 3` is never true here: a field of 2 bits cannot exceed 3 [dead 26]
+            28 warning (4) this code is never reached: it follows the `return` on line 27 [related 27] [dead 28] [dead 28] [dead 28] [dead 28] [dead 28]
         "#]],
     );
 }
@@ -127,6 +130,7 @@ int for_good(int x) { if (x > LIMIT) return 0; return x > LIMIT ? 1 : 2; }
             12 hint (1) `fast` is never true here: `fast` is set to `0` on line 8; another build configuration may differ [related 8] [dead 12]
             16 hint (1) `err` is never true here: `err` is set to `LOCK(m)` on line 15; another build configuration may differ [related 15] [dead 16]
             19 hint (1) `(offset)n == n` is never false here: `offset` holds every `long long`; another build configuration may differ [dead 19]
+            20 hint (2) this code is never reached: `sizeof(int) == 2` is always false on line 20; another build configuration may differ [related 20] [dead 20]
             21 warning (1) `x > LIMIT` is never true here: `x > LIMIT` was false on line 21 [related 21] [dead 21]
         "#]],
     );
