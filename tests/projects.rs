@@ -191,6 +191,7 @@ fn a_folder_runs_nothing_that_it_holds() {
 #[test]
 fn calls_into_other_files_use_the_real_body_unless_stubbed() {
     let sandbox = Sandbox::with(&[("alarm.c", CALLER), ("level.h", LEVEL_HEADER), ("drivers/level.c", LEVEL)]);
+    sandbox.write("tests/level.c", LEVEL.replace("& 3", "& 7"));
     assert_eq!(first_status(&sandbox, "alarm_on", &["alarm.c"]), "uncoverable");
     assert_eq!(first_status(&sandbox, "alarm_on", &["alarm.c", "--stub=level"]), "covered");
     sandbox.write("drivers/level.c", LEVEL.replace("& 3", "& 7"));
@@ -203,8 +204,10 @@ fn calls_into_other_files_use_the_real_body_unless_stubbed() {
 #[test]
 fn no_proof_rests_on_a_body_that_may_not_be_the_one() {
     let with_main = |source: &str| format!("{source}int main(void) {{ return 0; }}\n");
-    let cases: [(&str, &[(&str, &str)]); 5] = [
-        ("two definitions", &[("level.c", LEVEL), ("mock.c", LEVEL)]),
+    let cases: [(&str, &[(&str, &str)]); 7] = [
+        ("two definitions", &[("level.c", LEVEL), ("other.c", LEVEL)]),
+        ("a test's own", &[("mock_level.c", LEVEL), ("tightcov.toml", "")]),
+        ("an example's", &[("examples/board.c", LEVEL), ("tightcov.toml", "")]),
         ("a weak one", &[("level.c", &LEVEL.replace("\nint", "\n__attribute__((weak)) int"))]),
         ("a static one", &[("level.c", "static int level(int x) { return x & 3; }"), ("tightcov.toml", "")]),
         ("an unrelated file", &[("level.c", "int level(int x) { return x & 3; }")]),
@@ -235,6 +238,7 @@ fn a_folder_holds_its_c_files_and_headers_but_not_the_ignored() {
         (".gitignore", "build/"),
         ("tightcov.toml", "exclude = ['vendor']"),
     ]);
+    sandbox.tightcov(&["tests", "src/a.c", "-o", "src/exported.c"]).success();
     let report = sandbox.tightcov(&["labels", ".", "src/a.c", "--format=json"]).report();
     assert!(items(&report.0["files"]).map(|file| &file["path"]).eq(["src/a.c", "src/inline.h"]), "{}", report.0);
 }

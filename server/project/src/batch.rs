@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_syntax::{Disk, FileProvider};
 use tokio::task::{JoinSet, spawn_blocking};
 
+use crate::export::is_exported;
 use crate::index::Listing;
 use crate::paths::{absolute, has_extension};
 use crate::{
@@ -179,7 +180,8 @@ impl Run<'_> {
             }
         };
         snapshot.refuse_mistakes()?;
-        if !input.is_named && snapshot.functions().is_empty() && has_extension(&path, "h") {
+        let is_bare_header = snapshot.functions().is_empty() && has_extension(&path, "h");
+        if !input.is_named && (is_bare_header || is_exported(snapshot.text().as_str())) {
             return Ok(None);
         }
         let (digest, mut notices) = (digest_of(snapshot.text().as_str()), snapshot.notices().to_vec());

@@ -11,9 +11,12 @@ use tightcov_sema::{Name, Unit};
 use tightcov_syntax::FileId;
 
 use crate::index::OuterNames;
-use crate::paths::has_extension;
+use crate::paths::{has_extension, shorten};
 use crate::workspace::Source;
 use crate::{Snapshot, lock};
+
+/// Words in a path that mark code which is not the product's.
+const TEST_WORDS: &[&str] = &["test", "unittest", "mock", "fake", "stub", "example"];
 
 /// The other files that one snapshot has looked at.
 #[derive(Default)]
@@ -95,11 +98,24 @@ impl Snapshot {
         let candidates = self.candidates().iter().filter(|(_, names)| names.contains(name.as_str()));
         let mut definers = candidates
             .filter(|(path, _)| path != path_of(from) && (!headers.is_empty() || self.is_stated_companion(path)))
+            .filter(|(path, _)| !self.may_be_stand_in(path))
             .filter_map(|(path, _)| self.unit_at(path))
             .filter(|unit| defines(unit) && unit.symbol(name).is_some_and(|symbol| !symbol.is_weak))
             .filter(|unit| self.is_stated_companion(path_of(unit)) || shares_header(unit))
             .filter(|unit| unit.target() == from.target() && !(has_main(unit) && has_main(self.unit())));
         definers.next().filter(|_| definers.next().is_none())
+    }
+
+    /// Tests and examples define their own versions of what the product calls. Unless the user names such a file, it
+    /// serves only its like.
+    fn may_be_stand_in(&self, path: &Path) -> bool {
+        let is_test_code = |path: &Path| {
+            let name = shorten(&self.configuration.root, path).to_string_lossy().to_lowercase();
+            name.split(|c: char| !c.is_alphabetic()).any(|word| TEST_WORDS.contains(&word.trim_end_matches('s')))
+        };
+        let is_named =
+            self.workspace.invocation().is_some_and(|invocation| invocation.paths.iter().any(|it| it == path));
+        is_test_code(path) && !is_test_code(self.path()) && !is_named
     }
 
     fn may_have_stated_companions(&self) -> bool {
