@@ -47,7 +47,8 @@ fn print_times(what: &str, mut times: Vec<Duration>) {
     println!("  {what:<44} median {:>7.1} ms   95th {:>7.1} ms   n = {}", at(50), at(95), times.len());
 }
 
-/// Each round gives the edit another number, so that no server has seen its text before.
+/// Each round gives the edit another number, so that no server has seen its text before. Edits follow each other at a
+/// typist's pace, whatever is still running in the background.
 fn replay(peer: &mut Peer, edits: &[Edit], rounds: usize, mut measure: impl FnMut(&mut Peer, u32, Instant)) {
     for edit in edits {
         let mut current = edit.old.to_owned();
@@ -55,6 +56,7 @@ fn replay(peer: &mut Peer, edits: &[Edit], rounds: usize, mut measure: impl FnMu
             let new = edit.new.replace('#', &(round + 2).to_string());
             let (line, sent) = peer.replace(&current, &new);
             measure(peer, line, sent);
+            peer.pause();
             current = new;
         }
     }
@@ -71,7 +73,6 @@ fn measure_tightcov(peer: &mut Peer, edits: &[Edit], rounds: usize) {
             (at, shown) = peer.hints(line);
         }
         verdicts.push(at - sent);
-        peer.settle();
     });
     print_times("tightcov: hints", hints);
     print_times("tightcov: first verdict on the edited line", verdicts);
@@ -101,6 +102,7 @@ fn edits(tightcov: &str) {
         let mut peer = start(tightcov, &path, 0.25);
         peer.settle();
         measure_tightcov(&mut peer, &edits, ROUNDS);
+        drop(peer);
         measure_clangd(&path, &edits, ROUNDS);
     }
 }
@@ -177,6 +179,7 @@ fn sqlite(tightcov: &str) {
     peer.settle();
     measure_tightcov(&mut peer, &edits, 3);
     print_footprint(&peer);
+    drop(peer);
     measure_clangd(&path, &edits, 3);
 }
 

@@ -10,6 +10,7 @@ use crate::connection::{Connection, PATIENCE};
 
 /// Lines on each side of the cursor for which hints are asked.
 const HALF_SCREEN: u32 = 30;
+const BETWEEN_KEYS: Duration = Duration::from_millis(150);
 
 pub struct Peer {
     pub connection: Connection,
@@ -65,12 +66,15 @@ impl Peer {
         self.status["version"] != self.version || self.status["busy"] == true
     }
 
-    /// Waits for all verdicts, and then as long as a quick typist would.
     pub fn settle(&mut self) {
         while self.is_busy() {
             self.wait_for(|_| true);
         }
-        while self.receive(Duration::from_millis(150)).is_some() {}
+    }
+
+    pub fn pause(&mut self) {
+        let end = Instant::now() + BETWEEN_KEYS;
+        while self.receive(end.saturating_duration_since(Instant::now())).is_some() {}
     }
 
     /// When the diagnostics of the current version came.

@@ -1,5 +1,7 @@
 //! What happens while the user types.
 
+use std::ops::Range;
+
 use serde_json::{Value, json};
 
 use super::session::{Buffer, Session};
@@ -89,11 +91,11 @@ fn a_burst_of_1000_edits_ends_as_opening_the_final_text_does() {
     assert_eq!(session.problems(&buffer), fresh.problems(&opened));
 }
 
-/// The predicate and status of each label of the functions that are named.
-fn verdicts_of(session: &mut Session, buffer: &Buffer, names: &[Value]) -> Vec<String> {
-    let functions = session.report(buffer);
-    let labels = functions.iter().filter(|it| names.contains(&it["name"])).flat_map(|it| items(&it["labels"]));
-    labels.map(|label| format!("{} {}", label["predicate"], label["status"])).collect()
+/// The hints outside these bytes.
+fn hints_around(session: &mut Session, buffer: &Buffer, bytes: Range<usize>) -> Vec<Value> {
+    let hints = session.request("textDocument/inlayHint", session.about(buffer, 0..buffer.text.len()));
+    let outside = items(&hints).filter(|hint| !bytes.contains(&session.offset(buffer, &hint["position"])));
+    outside.map(|hint| hint["label"].clone()).collect()
 }
 
 /// Without comments and conditional lines, since an open comment or `#if` does change what the rest of a file means.
@@ -103,7 +105,7 @@ fn code_only(text: &str) -> String {
         let first = parts.next().unwrap().to_owned();
         parts.fold(first, |kept, part| kept + part.split_once(close).unwrap().1)
     };
-    cut(&cut(text, "/*", "*/"), "#if", "#endif").replace("  ", "")
+    cut(&cut(text, "/*", "*/"), "#if", "#endif").replace("  ", " ")
 }
 
 /// Types a renamed copy of one of the file's functions, chosen by the seed, in front of it.
@@ -113,9 +115,8 @@ fn type_a_function(library: &str, file: &str, seed: u64) {
     let text = session.sandbox.read(file);
     let mut buffer = session.analyse(file, &text);
     let functions = session.report(&buffer);
-    let names: Vec<Value> = functions.iter().map(|function| function["name"].clone()).collect();
-    let before = verdicts_of(&mut session, &buffer, &names);
-    assert!(before.iter().any(|verdict| verdict.ends_with("\"covered\"")));
+    let before = hints_around(&mut session, &buffer, 0..0);
+    assert!(before.contains(&"T✓ F✓".into()));
 
     let mut random = fastrand::Rng::with_seed(seed);
     let extent = |function: &Value| session.bytes(&buffer, &function["extent"]);
@@ -123,18 +124,14 @@ fn type_a_function(library: &str, file: &str, seed: u64) {
     let model = random.choice(functions.iter().filter(is_suitable).collect::<Vec<_>>()).unwrap();
     let typed = code_only(&buffer.text[extent(model)]).replacen(model["name"].as_str().unwrap(), "typed", 1);
     // At the start of the line of the model itself, where all that it uses is declared.
-    let mut at = buffer.text[..extent(model).start].rfind('\n').unwrap() + 1;
-    session.edit(&mut buffer, at..at, "\n");
-    for character in typed.chars() {
+    let start = buffer.text[..extent(model).start].rfind('\n').unwrap() + 1;
+    session.edit(&mut buffer, start..start, "\n");
+    for (offset, character) in typed.char_indices() {
+        let (at, end) = (start + offset, start + offset + character.len_utf8());
         session.edit(&mut buffer, at..at, character.encode_utf8(&mut [0; 4]));
-        at += character.len_utf8();
-        assert!(
-            verdicts_of(&mut session, &buffer, &names) == before,
-            "after typing up to:\n{}",
-            &buffer.text[at - 200..at]
-        );
+        assert_eq!(hints_around(&mut session, &buffer, start..end + 1), before, "after:\n{}", &buffer.text[start..end]);
     }
-    assert_eq!(verdicts_of(&mut session, &buffer, &["typed".into()]).len(), items(&model["labels"]).count());
+    assert!(hints_around(&mut session, &buffer, 0..0).len() > before.len(), "the typed function has hints too");
 }
 
 #[test]

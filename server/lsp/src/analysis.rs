@@ -11,6 +11,8 @@ use tightcov_project::{Findings, Fingerprint, FunctionReport, FunctionStatus, Ou
 const WHOLE_FILE: usize = 400;
 /// How many functions that is.
 const NEARBY: usize = 40;
+/// More lines than a screen has on either side of the cursor.
+const SCREEN: u32 = 80;
 /// Versions of a function whose verdicts are kept, so that undoing an edit costs no search.
 const VERSIONS: usize = 4;
 
@@ -145,6 +147,10 @@ impl Attention {
 
     pub fn edited_at(&self) -> Option<Instant> {
         self.last_edit.map(|(_, time)| time)
+    }
+
+    pub fn is_near(&self, function: &Outline) -> bool {
+        self.distance(function).3 <= SCREEN
     }
 
     pub fn is_typing_in(&self, function: &Outline) -> bool {

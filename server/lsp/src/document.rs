@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tightcov_project::Text;
+use tightcov_project::{Outline, Text};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
 use crate::analysis::{Analysis, Attention, History};
@@ -139,10 +139,25 @@ impl Document {
             functions.extend((0..analysis.entries.len()).filter(known));
         }
         functions.retain(|&index| analysis.entries[index].needs_report());
-        // Fingerprints are slow, and no request waits for one.
+        functions.sort_by_cached_key(|&index| {
+            let entry = &analysis.entries[index];
+            // First fingerprints are slow, and nothing that is shown waits for one.
+            (entry.report.is_some() && !entry.is_identified(), !self.is_conspicuous(analysis.outline(index)))
+        });
         functions
-            .sort_by_key(|&index| analysis.entries[index].report.is_some() && !analysis.entries[index].is_identified());
-        functions
+    }
+
+    /// Whether the user would see its diagnostics go and come back.
+    fn is_conspicuous(&self, function: &Outline) -> bool {
+        self.attention.is_near(function) || self.published.warned.contains(&function.name)
+    }
+
+    /// Whether diagnostics can be published without any blinking. The callers of an edited function may take much longer.
+    pub fn has_conspicuous_labels(&self) -> bool {
+        let Some(analysis) = self.analysis() else { return self.outcome().is_some() };
+        let is_missing =
+            |index: usize| analysis.entries[index].report.is_none() && self.is_conspicuous(analysis.outline(index));
+        !self.unlabelled().into_iter().any(is_missing)
     }
 
     /// Whether the functions on these lines have their labels, if they are to get any.

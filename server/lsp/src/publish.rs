@@ -1,8 +1,10 @@
 //! Tells the editor what is new, no more often than the eye can use.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use tightcov_project::Severity;
 use tower_lsp::lsp_types::notification::{Notification, PublishDiagnostics};
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest, Request};
 use tower_lsp::lsp_types::{Diagnostic, PublishDiagnosticsParams, Url};
@@ -10,7 +12,6 @@ use tower_lsp::lsp_types::{Diagnostic, PublishDiagnosticsParams, Url};
 use crate::commands::criteria;
 use crate::document::Document;
 use crate::editor::Editor;
-use crate::requests::EVERY_LINE;
 use crate::server::{Alarm, Server};
 use crate::view::{diagnostics, wording};
 
@@ -29,6 +30,8 @@ pub struct Published {
     diagnostics_are_outdated: bool,
     /// With the version that they were for.
     diagnostics: Option<(i32, Vec<Diagnostic>)>,
+    /// The functions that had more than hints.
+    pub warned: HashSet<String>,
     told: Option<(Instant, Stage)>,
 }
 
@@ -149,8 +152,7 @@ impl Server {
 
     fn publish_diagnostics(&mut self, uri: &Url) {
         let document = &self.documents[uri];
-        // Without all the labels, the other functions' warnings would blink.
-        if !document.is_labelled(&EVERY_LINE) {
+        if !document.has_conspicuous_labels() {
             return;
         }
         let (old, new) = (&document.published.diagnostics, (document.version, diagnostics::of(self, document)));
@@ -162,8 +164,11 @@ impl Server {
             let params = PublishDiagnosticsParams::new(uri.clone(), new.1.clone(), Some(new.0));
             self.editor.notify::<PublishDiagnostics>(params);
         }
-        if let Some(document) = self.documents.get_mut(uri) {
-            (document.published.diagnostics, document.published.diagnostics_are_outdated) = (Some(new), false);
+        let reports = document.analysis().into_iter().flat_map(|analysis| analysis.reports());
+        let warned = reports.filter(|report| report.notices.iter().any(|notice| notice.severity > Severity::Hint));
+        let warned = warned.map(|report| report.name.clone()).collect();
+        if let Some(Document { published, .. }) = self.documents.get_mut(uri) {
+            (published.diagnostics, published.warned, published.diagnostics_are_outdated) = (Some(new), warned, false);
         }
     }
 
