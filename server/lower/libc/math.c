@@ -1,4 +1,4 @@
-/* <math.h>. Runs compute the transcendental functions with the host's library, and proofs know nothing of them. */
+/* <math.h>. Runs compute the transcendental functions with the host's library, and proofs know at most a range. */
 #include "model.h"
 
 #if __SIZEOF_DOUBLE__ == 8
@@ -104,19 +104,30 @@ static double reported(double result, double x, double y) {
     return result;
 }
 
+/* Clamping changes no result, but tells proofs its range. Whether errno is set depends on the build. */
+static double within(double result, double least, double greatest, int is_error, int error) {
+    if (__tightcov_approximate(is_error)) errno = error;
+    return result < least ? least : result > greatest ? greatest : result;
+}
+
+EXACT double sqrt(double x) { return within(__tightcov_sqrt(x), 0, __builtin_inf(), x < 0, EDOM); }
+EXACT double sin(double x) { return within(__tightcov_sin(x), -1, 1, INFINITE_SIGN(x, __DBL), EDOM); }
+EXACT double cos(double x) { return within(__tightcov_cos(x), -1, 1, INFINITE_SIGN(x, __DBL), EDOM); }
+
+EXACT double exp(double x) {
+    double result = __tightcov_exp(x);
+    return within(result, 0, __builtin_inf(), IS_FINITE(x, __DBL) & ((result == 0) | (result > __DBL_MAX__)), ERANGE);
+}
+
 EXACT double floor(double x) { return __tightcov_floor(x); }
 EXACT double ceil(double x) { return __tightcov_ceil(x); }
 EXACT double trunc(double x) { return __tightcov_trunc(x); }
 EXACT double round(double x) { return __tightcov_round(x); }
 EXACT double atan(double x) { return __tightcov_atan(x); }
 EXACT double tanh(double x) { return __tightcov_tanh(x); }
-READER double sqrt(double x) { return reported(__tightcov_sqrt(x), x, x); }
-READER double exp(double x) { return reported(__tightcov_exp(x), x, x); }
 READER double log(double x) { return reported(__tightcov_log(x), x, x); }
 READER double log2(double x) { return reported(__tightcov_log2(x), x, x); }
 READER double log10(double x) { return reported(__tightcov_log10(x), x, x); }
-READER double sin(double x) { return reported(__tightcov_sin(x), x, x); }
-READER double cos(double x) { return reported(__tightcov_cos(x), x, x); }
 READER double tan(double x) { return reported(__tightcov_tan(x), x, x); }
 READER double asin(double x) { return reported(__tightcov_asin(x), x, x); }
 READER double acos(double x) { return reported(__tightcov_acos(x), x, x); }
@@ -130,13 +141,13 @@ EXACT float floorf(float x) { return floor(x); }
 EXACT float ceilf(float x) { return ceil(x); }
 EXACT float truncf(float x) { return trunc(x); }
 EXACT float roundf(float x) { return round(x); }
-READER float sqrtf(float x) { return sqrt(x); }
-READER float expf(float x) { return exp(x); }
+EXACT float sqrtf(float x) { return sqrt(x); }
+EXACT float expf(float x) { return exp(x); }
 READER float logf(float x) { return log(x); }
 READER float log2f(float x) { return log2(x); }
 READER float log10f(float x) { return log10(x); }
-READER float sinf(float x) { return sin(x); }
-READER float cosf(float x) { return cos(x); }
+EXACT float sinf(float x) { return sin(x); }
+EXACT float cosf(float x) { return cos(x); }
 READER float tanf(float x) { return tan(x); }
 READER float asinf(float x) { return asin(x); }
 READER float acosf(float x) { return acos(x); }

@@ -3,16 +3,19 @@
 
 static int is_space(char c) { return (c == ' ') | (c - (unsigned)'\t' < 5); }
 
-/* 36 or more for a character that is no digit. */
-static unsigned digit_value(char c) {
+/* At least `base` for a character that is no digit of it. */
+static unsigned digit_value(char c, int base) {
     unsigned decimal = c - (unsigned)'0', letter = (c | 32) - (unsigned)'a';
+    if (base <= 10) return decimal;
     return decimal < 10 ? decimal : letter < 26 ? letter + 10 : 36;
 }
 
 static const char *after_sign(const char *text, int *is_negative) {
     while (is_space(*text)) text++;
-    *is_negative = *text == '-';
-    return *is_negative | (*text == '+') ? text + 1 : text;
+    *is_negative = 0;
+    if (*text != '-') return *text == '+' ? text + 1 : text;
+    *is_negative = 1;
+    return text + 1;
 }
 
 /* Reads an integer of at most `greatest`, and gives its bits. A signed one may be one more, if negative. */
@@ -23,15 +26,16 @@ static unsigned long long integer(const char *text, char **end, int base, unsign
     }
     int is_negative, overflows = 0;
     const char *first = after_sign(text, &is_negative);
-    if ((base == 0 || base == 16) && first[0] == '0' && (first[1] | 32) == 'x' && digit_value(first[2]) < 16) {
+    if ((base == 0 || base == 16) && first[0] == '0' && (first[1] | 32) == 'x' && digit_value(first[2], 16) < 16) {
         first += 2;
         base = 16;
     }
     if (base == 0) base = *first == '0' ? 8 : 10;
     unsigned long long value = 0, limit = greatest + (is_signed & is_negative);
     size_t length = 0;
-    for (unsigned digit; (digit = digit_value(first[length])) < base; length++) {
-        overflows |= (value > limit / base) | (value * base > limit - digit);
+    for (unsigned digit; (digit = digit_value(first[length], base)) < base; length++) {
+        /* So few digits fit in any `long`, and most numbers have no more. */
+        if (length >= (base <= 10 ? 9 : 5)) overflows |= (value > limit / base) | (value * base > limit - digit);
         value = value * base + digit;
     }
     if (end) *end = (char *)(length ? first + length : text);
@@ -68,9 +72,9 @@ EXACT long long atoll(const char *text) { return strtoll(text, NULL, 10); }
 static const char *after_exponent(const char *text, int *exponent) {
     if ((*text | 32) != 'e') return text;
     const char *at = text + 1 + (text[1] == '-' || text[1] == '+');
-    if (digit_value(*at) >= 10) return text;
+    if (digit_value(*at, 10) >= 10) return text;
     int written = 0;
-    for (; digit_value(*at) < 10; at++) {
+    for (; digit_value(*at, 10) < 10; at++) {
         if (written > 100) __tightcov_unsupported();
         written = written * 10 + (*at - '0');
     }
@@ -86,7 +90,7 @@ WRITER double strtod(const char *text, char **end) {
     if ((first == 'i' && (at[1] | 32) == 'n') || (first == 'n' && (at[1] | 32) == 'a')) __tightcov_unsupported();
     if (*at == '0' && (at[1] | 32) == 'x') __tightcov_unsupported();
     unsigned long long whole = 0;
-    for (; digit_value(*at) < 10 || (*at == '.' && !has_point); at++) {
+    for (; digit_value(*at, 10) < 10 || (*at == '.' && !has_point); at++) {
         if (*at == '.') {
             has_point = 1;
             continue;

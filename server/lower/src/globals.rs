@@ -61,7 +61,7 @@ impl Linker<'_> {
             let image = owner.and_then(|owner| self.image(next, &owner, local));
             let global = &mut self.globals.globals[next.index()];
             match image {
-                Ok(image) => global.initial = image,
+                Ok(image) => global.initial = Some(image),
                 Err(_) if global.storage == Storage::Mutable && !self.from_main => {}
                 Err(why) => {
                     let why = format!("the initial value of `{}`: {why}", global.name);
@@ -72,21 +72,10 @@ impl Linker<'_> {
         self.globals.unusable.get(&id).map_or(Ok(id), |why| Err(why.clone()))
     }
 
-    fn image(&mut self, id: GlobalId, owner: &Owner, local: Option<LocalId>) -> Result<Option<Image>, String> {
-        let Some(initializer) = owner.initializer(local) else { return Ok(Some(Image::default())) };
-        let GlobalOrigin { unit, ty, .. } = self.origins.global(id).clone();
-        let contents = image::evaluate(owner.tree(), initializer, &unit)?;
-        // An input's initial value is only a first guess, and not worth all that it points to.
-        let is_input = self.globals.globals[id.index()].storage == Storage::Mutable && !self.from_main;
-        if is_input && contents.has_pointers() {
-            return Ok(Some(Image::default()));
-        }
-        if Some(contents.size()) > ty.size() {
-            // A flexible array member makes the object larger than its type.
-            let bytes = Type::array_of(self.target.integer(IntKind::UnsignedChar), Length::Fixed(contents.size()));
-            self.globals.globals[id.index()].shape = self.shapes.of(&bytes.aligned(ty.align(&self.target)));
-        }
-        contents.link(self, &unit, owner).map(Some)
+    fn image(&mut self, id: GlobalId, owner: &Owner, local: Option<LocalId>) -> Result<Image, String> {
+        let Some(initializer) = owner.initializer(local) else { return Ok(Image::default()) };
+        let unit = self.origins.global(id).unit.clone();
+        image::evaluate(owner.tree(), initializer, &unit)?.link(self, &unit, owner)
     }
 
     /// The variable that `unit` means by `symbol`.

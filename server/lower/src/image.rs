@@ -31,14 +31,6 @@ pub(crate) fn evaluate(tree: &Tree, initializer: &Initializer, unit: &Unit) -> R
 }
 
 impl Contents {
-    pub fn has_pointers(&self) -> bool {
-        !self.pointers.is_empty()
-    }
-
-    pub fn size(&self) -> u64 {
-        self.bytes.len() as u64
-    }
-
     pub fn link(self, linker: &mut Linker, unit: &Arc<Unit>, owner: &Owner) -> Result<Image, String> {
         let mut pointers = Vec::with_capacity(self.pointers.len());
         for (at, (base, offset, ty)) in self.pointers {

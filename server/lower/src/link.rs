@@ -157,7 +157,9 @@ impl<'r> Linker<'r> {
     }
 
     pub fn resolve(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>) -> Resolved {
-        let symbol = unit.aliased(symbol.name).or(unit.symbol(symbol.name)).unwrap_or(symbol);
+        let symbol = unit.symbol(symbol.name).unwrap_or(symbol);
+        // A weak alias is only a default, so it counts as having no definition.
+        let symbol = unit.aliased(symbol.name).filter(|_| !symbol.is_weak).unwrap_or(symbol);
         let resolved = self.search(unit, symbol);
         self.units.push(resolved.unit.clone());
         resolved
@@ -248,7 +250,6 @@ fn is_called_alike(declared: &Signature, model: &Signature) -> bool {
     let class = |ty: &Type| (value_type(ty), ty.is_scalar());
     let parameters = |signature: &Signature| signature.parameters.iter().map(|it| class(&it.ty)).collect::<Vec<_>>();
     let same_parameters = declared.is_variadic == model.is_variadic && parameters(declared) == parameters(model);
-    let same_result =
-        declared.returns.is_void() || model.returns.is_void() || class(&declared.returns) == class(&model.returns);
-    same_result && (same_parameters || !declared.has_prototype)
+    let same_result = class(&declared.returns) == class(&model.returns);
+    if declared.has_prototype { same_result && same_parameters } else { same_result || model.returns.is_void() }
 }

@@ -26,6 +26,9 @@ impl Lowering<'_, '_> {
             &ExprKind::Comma { lhs, rhs } => [lhs, rhs].into_iter().for_each(|part| self.discard(part)),
             ExprKind::Call { callee, arguments } => drop(self.call(expr, *callee, arguments, false)),
             ExprKind::Step { op, target, computation, .. } => drop(self.step(expr, *op, *target, computation, false)),
+            &ExprKind::Statements { body, result } => {
+                self.statements(body, |this| result.into_iter().for_each(|result| this.discard(result)));
+            }
             // `(void)unused` reads nothing, even if the variable has no value.
             ExprKind::Load(place) if matches!(self.tree[*place].kind, ExprKind::Local(_)) => {}
             &ExprKind::Conditional { condition, then: Some(then), otherwise } => {
@@ -99,7 +102,7 @@ impl Lowering<'_, '_> {
             }
             ExprKind::Call { callee, arguments } => self.call(expr, *callee, arguments, true),
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
-            &ExprKind::Statements { body, result } => self.statements(body, result, ty),
+            &ExprKind::Statements { body, result } => self.statements(body, |this| this.kept(result, ty)),
             ExprKind::SizeOf(ty) => self.size_of(ty),
             ExprKind::Unsupported(what) => {
                 self.at(expr);
@@ -214,18 +217,25 @@ impl Lowering<'_, '_> {
         Operand::Reg(result)
     }
 
-    fn statements(&mut self, body: StmtId, result: Option<ExprId>, ty: &Type) -> Operand {
+    /// GNU's `({ … })`, whose last expression `finish` lowers.
+    fn statements<T>(&mut self, body: StmtId, finish: impl FnOnce(&mut Self) -> T) -> T {
         self.fire(Anchor::Before(body.into()));
         self.within(body, |this| {
             if let StmtKind::Block(parts) = &this.tree[body].kind {
                 parts.iter().for_each(|part| this.statement(*part));
             }
-            let value = result.map_or(NULL, |result| this.value(result));
-            if is_aggregate(ty) {
-                return this.copy_of(value, ty);
-            }
-            this.code.define(value_type(ty), |to| Op::Move { to, value })
+            finish(this)
         })
+    }
+
+    /// A value that outlives the variables it came from.
+    fn kept(&mut self, result: Option<ExprId>, ty: &Type) -> Operand {
+        let value = result.map_or(NULL, |result| self.value(result));
+        if is_aggregate(ty) {
+            self.copy_of(value, ty)
+        } else {
+            self.code.define(value_type(ty), |to| Op::Move { to, value })
+        }
     }
 
     /// In bytes, also for a variable length.

@@ -124,6 +124,7 @@ int main(void) {
     variable_lengths(3);
     REAL(sum(2, (char)1, 2, 0.5f, (struct pair){.third = 30})); SHOW(old_style(257, 1.5, "a")); SHOW(renamed());
     no_result(0);
+    ({ no_result(0); });
     atomics();
     __auto_type inferred = counter + 1L;
     __typeof__(inferred) *alike = &inferred;
