@@ -58,7 +58,7 @@ impl Checker<'_> {
         let packing = Packing {
             is_union: written.is_union,
             is_packed: attributes.has("packed") || self.target().packs_records,
-            limit: written.pack.map(u64::from),
+            limit: written.pack.filter(|_| !self.target().packs_records).map(u64::from),
             align: self.requested_align(attributes)?,
         };
         let members = typed.into_iter().collect::<Checked<Vec<_>>>()?;

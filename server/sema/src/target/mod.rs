@@ -29,7 +29,7 @@ pub struct Target {
     pub wrapv: bool,
     /// `-fshort-enums`: an enumeration takes the smallest type that holds its values.
     pub short_enums: bool,
-    /// `-fpack-struct`: every struct and union is packed.
+    /// `-fpack-struct`: every struct and union is packed, and `#pragma pack` is ignored.
     pub packs_records: bool,
     /// `-funsigned-bitfields`: a bit-field is unsigned unless its type says `signed`.
     pub unsigned_bit_fields: bool,
