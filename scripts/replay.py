@@ -81,7 +81,7 @@ class Replay:
         elif has_unexportable_input:
             self.counts["not exportable"] += 1
         else:
-            self.complain(f"{place} is not hit natively", holder["tests"][label["test"]]["code"])
+            self.complain(f"{place} is not hit natively", holder["tests"][label["test"]]["call"])
 
     def has_option(self, name: str) -> bool:
         return any(option.startswith(name) for option in self.options)

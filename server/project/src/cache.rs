@@ -1,5 +1,6 @@
 //! Analyses kept in `.tightcov/cache`. Each function has one slot for each way of asking, so edits do not grow it.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -37,7 +38,8 @@ impl Slot {
         if snapshot.configuration.settings.cache == Some(false) {
             return None;
         }
-        let question = (snapshot.criteria(), snapshot.entry(), options.strategy, options.max_paths);
+        let criteria: BTreeSet<String> = snapshot.criteria().into_iter().collect();
+        let question = (criteria, snapshot.entry(), options.strategy, options.max_paths);
         let name = store::digest(&(snapshot.path().as_os_str(), &snapshot.functions()[function].name, &question));
         Some(Self {
             state: snapshot.state_folder().to_owned(),

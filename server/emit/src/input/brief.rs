@@ -47,6 +47,8 @@ fn context(scene: &Scene, prop: &Prop) -> Vec<String> {
             vec![format!("{} = {}", prop.name, whole(scene, prop))]
         }
         _ if prop.object.cells.is_empty() => Vec::new(),
+        // A stub returns zero unless told otherwise, so saying it once will do.
+        Origin::StubResult { call: 1.., .. } if prop.is_zero() => Vec::new(),
         Origin::StubResult { stub, call: index } => vec![format!("{} → {}", call(stub, index), whole(scene, prop))],
         Origin::StubWrite { stub, call: index, .. } => vec![format!("{} writing {}", call(stub, index), written())],
         Origin::StubGlobal { stub, call: index, global } => {

@@ -338,6 +338,10 @@ fn notable<T>(parts: &[T], value: fn(&T) -> &Value) -> impl Iterator<Item = &T> 
 }
 
 impl Prop<'_> {
+    pub fn is_zero(&self) -> bool {
+        self.patches.is_empty() && self.value.as_ref().is_none_or(Value::is_zero)
+    }
+
     /// The objects that it points to, each with the name of the member that does, or else `own`.
     pub fn targets(&self, own: &str) -> Vec<(usize, String)> {
         let leaves = self.value.as_ref().map(Value::leaves).unwrap_or_default();

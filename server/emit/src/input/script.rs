@@ -150,7 +150,7 @@ impl Writer<'_> {
                     prop.patches.iter().for_each(|cell| self.patch(prop, cell));
                 }
             }
-            Origin::StubResult { stub, call } if !prop.object.cells.is_empty() => {
+            Origin::StubResult { stub, call } if !prop.is_zero() => {
                 let (name, call, text) = (scene.stub_name(stub), call + 1, self.whole(prop));
                 self.statements.push(format!("STUB_RETURNS({name}, {call}, {});", compound(&prop.ty, &text)));
                 self.writes(prop.patches.iter().copied(), &format!("STUB_WRITES({name}, {call}, 0"));
