@@ -18,7 +18,7 @@ endif
 .NOTPARALLEL:
 .PHONY: build demo help clean tools lint test test-rust test-fixtures test-current-z3
 .PHONY: fuzz lint-editors test-editors soak bench-editor
-.PHONY: soundness bench bench-paper bench-corpus bench-cache dist install
+.PHONY: soundness bench bench-paper bench-scale bench-corpus bench-cache dist install
 
 build: ## Build target/release/tightcov
 	cargo build --locked --release -p tightcov
@@ -91,6 +91,9 @@ bench: build ## Race CBMC on the same labels, and measure what labels cost
 
 bench-paper: build ## Repeat the paper's experiment
 	python3 scripts/bench_paper.py $(RELEASE)
+
+bench-scale: build ## Time `labels` against gcc -fsyntax-only on SQLite and on files of growing size
+	python3 scripts/bench_scale.py $(RELEASE) $(ARGS)
 
 bench-corpus: build ## Check jsmn, zlib, littlefs and Lua, and rank the unknowns (ARGS="--only jsmn" for a part)
 	python3 scripts/bench_corpus.py $(RELEASE) $(ARGS)
