@@ -278,13 +278,35 @@ impl Parser<'_> {
     pub(super) fn string(&mut self) -> Parsed<StringLiteral> {
         let (start, mut parts) = (self.cursor.position, Vec::new());
         while self.token().kind == TokenKind::String {
-            parts.push((self.token().text.as_str(), self.source.files[self.token().file.index()].encoding));
+            parts.push((self.string_spelling()?, self.source.files[self.token().file.index()].encoding));
             self.bump();
         }
         if parts.is_empty() {
             return Err(self.expected("a string"));
         }
         literal::string(&parts).map_err(|cause| self.fault_at(start, cause))
+    }
+
+    /// The date and time of the build get a stand-in where they are only printed. Elsewhere a verdict could rest on it.
+    fn string_spelling(&self) -> Parsed<&'static str> {
+        let spelling = self.token().text.as_str();
+        let stand_in = match spelling {
+            "__DATE__" => "\"Jan  1 1970\"",
+            "__TIME__" => "\"00:00:00\"",
+            "__TIMESTAMP__" => "\"Thu Jan  1 00:00:00 1970\"",
+            _ => return Ok(spelling),
+        };
+        let before = self.tokens[self.item_start..self.cursor.position].iter().rev().take(limits::NESTING);
+        let mut from_bracket = before.skip_while(|token| !matches!(token.text, sym::OPEN_PAREN | sym::CLOSE_PAREN));
+        let callee = from_bracket.next().filter(|token| token.is(sym::OPEN_PAREN)).and(from_bracket.next());
+        let prints = callee.is_some_and(|name| {
+            ["printf", "fprintf", "printk", "puts", "fputs", "syslog"].contains(&name.text.as_str())
+        });
+        if prints && matches!(self.peek_second(), sym::LITERAL | sym::COMMA | sym::CLOSE_PAREN) {
+            Ok(stand_in)
+        } else {
+            Err(self.fault(format!("`{spelling}` differs from one build to the next")))
+        }
     }
 
     /// The arguments of a built-in form that takes types.

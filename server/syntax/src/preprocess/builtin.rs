@@ -17,14 +17,14 @@ pub(super) enum Builtin {
     BaseFile,
     IncludeLevel,
     Counter,
-    /// A date or time. It is fixed, so that results repeat.
-    Fixed(&'static str),
+    /// The date or time of the build, which we cannot know: it stays as a string token spelt like the macro.
+    Clock,
     Pragma,
     HasInclude,
     HasIncludeNext,
     HasAttribute,
     HasStandardAttribute,
-    HasBuiltin,
+    HasFunction,
     HasFeature,
     IsIdentifier,
 }
@@ -36,9 +36,9 @@ const OBJECT_LIKE: &[(&str, Builtin)] = &[
     ("__BASE_FILE__", Builtin::BaseFile),
     ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
     ("__COUNTER__", Builtin::Counter),
-    ("__DATE__", Builtin::Fixed("Jan  1 1970")),
-    ("__TIME__", Builtin::Fixed("00:00:00")),
-    ("__TIMESTAMP__", Builtin::Fixed("Thu Jan  1 00:00:00 1970")),
+    ("__DATE__", Builtin::Clock),
+    ("__TIME__", Builtin::Clock),
+    ("__TIMESTAMP__", Builtin::Clock),
 ];
 
 const FUNCTION_LIKE: &[(&str, Builtin)] = &[
@@ -48,7 +48,7 @@ const FUNCTION_LIKE: &[(&str, Builtin)] = &[
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_cpp_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasStandardAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasFunction),
 ];
 
 const CLANG_ONLY: &[(&str, Builtin)] = &[
@@ -177,7 +177,7 @@ impl Preprocessor<'_> {
                 self.record(Event::Counter);
                 number(self.counter - 1)
             }
-            Builtin::Fixed(text) => string(text),
+            Builtin::Clock => Token { kind: TokenKind::String, ..token },
             Builtin::Pragma => return self.pragma_operator(token, argument).into_iter().collect(),
             Builtin::HasInclude | Builtin::HasIncludeNext => {
                 number(self.has_include(argument, builtin == Builtin::HasIncludeNext).into())
@@ -185,7 +185,7 @@ impl Preprocessor<'_> {
             Builtin::HasAttribute | Builtin::HasStandardAttribute => {
                 number(attribute_version(&self.expand_all(argument), builtin == Builtin::HasStandardAttribute))
             }
-            Builtin::HasBuiltin => number(is_builtin_function(word).into()),
+            Builtin::HasFunction => number(is_builtin_function(word).into()),
             Builtin::HasFeature => number(listed(FEATURES, word).into()),
             Builtin::IsIdentifier => number((!word.starts_with('_')).into()),
         }]

@@ -48,6 +48,17 @@ fn a_missing_include_is_a_dependency() {
 }
 
 #[test]
+fn the_date_of_the_build_may_only_be_printed() {
+    assert_eq!(messages(&parse(r#"void f(void) { printf("of " __DATE__ " %s", __TIME__); }"#)), [""; 0]);
+    for code in ["puts(__DATE__[0] == 'J' ? a : b);", "char *date = __DATE__;", "parse(__DATE__);"] {
+        assert_eq!(
+            messages(&parse(&format!("void f(void) {{ {code} }}"))),
+            ["`__DATE__` differs from one build to the next"]
+        );
+    }
+}
+
+#[test]
 fn faults_are_named() {
     for (source, message) in [
         ("#error no  way", "`#error no way` is reached"),
