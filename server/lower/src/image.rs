@@ -7,7 +7,7 @@ use tightcov_ir::{Address, Image};
 use tightcov_sema::{AddressBase, BitField, Constant, ExprId, ExprKind, Initializer, TargetId, Tree, Type, Unit};
 
 use crate::globals::Owner;
-use crate::link::Linker;
+use crate::link::{Linker, Remoteness};
 
 /// The most bytes that an initialiser may reach.
 const MAX_SIZE: u64 = 1 << 24;
@@ -40,7 +40,7 @@ impl Contents {
                     return Err(format!("the weak symbol `{}` may be null", symbol.name));
                 }
                 AddressBase::Global(symbol) if symbol.ty.is_function() => {
-                    Address::Function(linker.function(unit, &symbol, false))
+                    Address::Function(linker.function(unit, &symbol, Remoteness::Tabled))
                 }
                 AddressBase::Global(symbol) => Address::Global(linker.variable(unit, &symbol), offset),
                 AddressBase::Static(local) => Address::Global(linker.static_local(unit, owner, local), offset),

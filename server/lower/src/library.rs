@@ -75,7 +75,7 @@ pub(crate) fn find_quiet(name: Name, target: &Target) -> Option<Model> {
 }
 
 pub(crate) fn is_model(unit: &Unit) -> bool {
-    unit.syntax().file(tightcov_syntax::FileId::MAIN).path.starts_with("/<library>")
+    unit.syntax().file(tightcov_syntax::FileId::MAIN).path.as_os_str().as_encoded_bytes().starts_with(b"/<library>/")
 }
 
 fn parse(path: &str, target: &Target) -> Arc<Unit> {

@@ -1,6 +1,7 @@
-//! Gathers the functions that a root reaches, nearest first, and decides what stands for each.
+//! Gathers the functions that a root reaches, likeliest to run first, and decides what stands for each.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -12,9 +13,21 @@ use crate::shapes::{Shapes, value_type};
 use crate::{FunctionOrigin, LabelOrigin, Lowered, Origins, Resolver, Site, function, library};
 
 /// Callees without labels are left out once this many instructions of such callees are in the program.
-const MAX_INSTRUCTIONS: usize = 20_000;
+const MAX_INSTRUCTIONS: usize = 30_000;
 /// The same, for a whole program.
 const MAX_INSTRUCTIONS_FROM_MAIN: usize = 2_000_000;
+
+/// A body of so few expressions is let in past the limit, while the program is not twice as large as that.
+const SMALL_BODY: usize = 60;
+
+/// How unlikely a function is to run, compared with the one that names it.
+#[derive(Clone, Copy)]
+pub(crate) enum Remoteness {
+    /// It is named under so many conditions.
+    Nested(u32),
+    /// It is named only by an initialiser.
+    Tabled,
+}
 
 const LONG_JUMPS: [&str; 4] = ["longjmp", "_longjmp", "siglongjmp", "__longjmp_chk"];
 
@@ -56,10 +69,12 @@ pub(crate) struct Linker<'r> {
     ids: FxHashMap<SymbolKey, FunctionId>,
     /// By `FunctionId`; the body is `None` until its turn comes.
     functions: Vec<(Option<Fidelity>, Option<Body>)>,
-    called: VecDeque<FunctionId>,
-    /// Only their addresses are taken, so they are less likely to run.
-    mentioned: VecDeque<FunctionId>,
-    room: usize,
+    /// By rank, which grows with each call from the root and each condition on the way.
+    queue: BinaryHeap<Reverse<(u32, FunctionId)>>,
+    /// Of the function being lowered.
+    rank: u32,
+    /// The instructions of the user's callees without labels.
+    size: usize,
 }
 
 impl<'r> Linker<'r> {
@@ -76,9 +91,9 @@ impl<'r> Linker<'r> {
             units: Vec::new(),
             ids: FxHashMap::default(),
             functions: Vec::new(),
-            called: VecDeque::new(),
-            mentioned: VecDeque::new(),
-            room: if from_main { MAX_INSTRUCTIONS_FROM_MAIN } else { MAX_INSTRUCTIONS },
+            queue: BinaryHeap::new(),
+            rank: 0,
+            size: 0,
         }
     }
 
@@ -88,7 +103,8 @@ impl<'r> Linker<'r> {
         let code = function::lower(&mut self, root_id, unit, root, labels.as_deref().unwrap_or_default());
         self.origins.functions[root_id.index()].body = Some(root.clone());
         self.functions[root_id.index()].1 = Some(Body::Defined(code));
-        while let Some(id) = self.called.pop_front().or_else(|| self.mentioned.pop_front()) {
+        while let Some(Reverse((rank, id))) = self.queue.pop() {
+            self.rank = rank;
             if self.functions[id.index()].1.is_none() {
                 self.functions[id.index()].1 = Some(self.body(id));
             }
@@ -121,7 +137,7 @@ impl<'r> Linker<'r> {
     }
 
     /// The function that `unit` means by `symbol`.
-    pub fn function(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>, is_called: bool) -> FunctionId {
+    pub fn function(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>, remoteness: Remoteness) -> FunctionId {
         let key = symbol_key(unit, symbol.name);
         let id = self.ids.get(&key).copied().unwrap_or_else(|| {
             let resolved = self.resolve(unit, symbol);
@@ -129,20 +145,29 @@ impl<'r> Linker<'r> {
             self.ids.insert(key, id);
             id
         });
-        if is_called { &mut self.called } else { &mut self.mentioned }.push_back(id);
+        let distance = match remoteness {
+            Remoteness::Nested(depth) => 1 + 2 * depth + if symbol.is_noreturn { 4 } else { 0 },
+            Remoteness::Tabled => 1000,
+        };
+        self.queue.push(Reverse((self.rank.saturating_add(distance), id)));
         id
     }
 
     /// The function to call for `symbol` when its result is not used.
-    pub fn function_for_effect(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>) -> FunctionId {
+    pub fn function_for_effect(
+        &mut self,
+        unit: &Arc<Unit>,
+        symbol: &Arc<Symbol>,
+        remoteness: Remoteness,
+    ) -> FunctionId {
         let is_modelled = library::is_model(unit) || !symbol.is_defined || symbol.is_system;
         let quiet = (is_modelled && !self.resolver.wants_output())
             .then(|| library::find_quiet(symbol.name, &self.target))
             .flatten();
         let quiet = quiet.filter(|_| library::is_model(&self.resolve(unit, symbol).unit));
         match quiet.and_then(|model| Some((model.unit.symbol(model.name)?.clone(), model.unit))) {
-            Some((symbol, unit)) => self.function(&unit, &symbol, true),
-            None => self.function(unit, symbol, true),
+            Some((symbol, unit)) => self.function(&unit, &symbol, remoteness),
+            None => self.function(unit, symbol, remoteness),
         }
     }
 
@@ -221,12 +246,14 @@ impl<'r> Linker<'r> {
         };
         let fidelity = self.functions[id.index()].0;
         let labels = if fidelity.is_none() { self.resolver.labels(&unit, &function) } else { None };
-        if labels.is_none() && !is_library && self.room == 0 {
+        let limit = if self.from_main { MAX_INSTRUCTIONS_FROM_MAIN } else { MAX_INSTRUCTIONS };
+        let limit = if function.tree.expr_count() <= SMALL_BODY { 2 * limit } else { limit };
+        if labels.is_none() && !is_library && self.size >= limit {
             return Body::Unavailable { reason: format!("`{name}` is left out, for too much other code is called") };
         }
         let code = function::lower(self, id, &unit, &function, labels.as_deref().unwrap_or_default());
         if labels.is_none() && !is_library {
-            self.room = self.room.saturating_sub(code.blocks.iter().map(|it| it.instructions.len() + 1).sum());
+            self.size += code.blocks.iter().map(|it| it.instructions.len() + 1).sum::<usize>();
         }
         self.origins.functions[id.index()].body = Some(function);
         match fidelity {

@@ -22,8 +22,8 @@ impl<'a> Lowering<'a, '_> {
         }
         let callee = match symbol {
             _ if self.probes.watches(callee) => self.value(callee),
-            Some(symbol) if is_used => Operand::Function(self.linker.function(self.unit, symbol, true)),
-            Some(symbol) => Operand::Function(self.linker.function_for_effect(self.unit, symbol)),
+            Some(symbol) if is_used => Operand::Function(self.linker.function(self.unit, symbol, self.remoteness())),
+            Some(symbol) => Operand::Function(self.linker.function_for_effect(self.unit, symbol, self.remoteness())),
             None => self.value(callee),
         };
         let arguments = self.arguments(arguments);
@@ -101,7 +101,7 @@ impl<'a> Lowering<'a, '_> {
 
     pub(super) fn run_constructors(&mut self) {
         for symbol in self.unit.constructors().iter().filter_map(|name| self.unit.symbol(*name)) {
-            let callee = Operand::Function(self.linker.function(self.unit, symbol, true));
+            let callee = Operand::Function(self.linker.function(self.unit, symbol, self.remoteness()));
             let returns = self.shape(&symbol.ty.as_function().map_or_else(Type::void, |it| it.returns.clone()));
             self.code.push(Op::Call(Box::new(Call {
                 callee,

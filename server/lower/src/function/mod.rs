@@ -28,7 +28,7 @@ use tightcov_sema::{Function, Node, StmtId, Target, Tree, Type, Unit};
 use variables::Variables;
 
 use crate::Site;
-use crate::link::Linker;
+use crate::link::{Linker, Remoteness};
 use crate::shapes::{is_aggregate, value_type};
 
 struct Lowering<'a, 'r> {
@@ -47,6 +47,8 @@ struct Lowering<'a, 'r> {
     /// Where `break` and `continue` go, each with a statement that stands in the scope of that block.
     breaks: Vec<(BlockId, StmtId)>,
     continues: Vec<(BlockId, StmtId)>,
+    /// The arms of `if` and `?:` around the code being lowered.
+    arms: u32,
 }
 
 pub(crate) fn lower(
@@ -74,6 +76,7 @@ pub(crate) fn lower(
         entries: FxHashMap::default(),
         breaks: Vec::new(),
         continues: Vec::new(),
+        arms: 0,
     };
     lowering.run()
 }
@@ -121,6 +124,11 @@ impl<'a> Lowering<'a, '_> {
 
     fn target(&self) -> &'a Target {
         self.unit.target()
+    }
+
+    /// Of a function named here. Each loop and switch around it has a place for `break`.
+    fn remoteness(&self) -> Remoteness {
+        Remoteness::Nested(self.arms + self.breaks.len() as u32)
     }
 
     fn shape(&mut self, ty: &Type) -> ShapeId {

@@ -211,7 +211,7 @@ impl Lowering<'_, '_> {
     /// A weak symbol without a definition may be null, which matters only if its address is looked at.
     pub(super) fn symbol_place(&mut self, symbol: &Arc<Symbol>, is_address: bool) -> Place {
         let place = if symbol.ty.is_function() {
-            let id = self.linker.function(self.unit, symbol, false);
+            let id = self.linker.function(self.unit, symbol, self.remoteness());
             self.place_at(Operand::Function(id), &symbol.ty)
         } else {
             let id = self.linker.variable(self.unit, symbol);

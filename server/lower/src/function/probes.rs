@@ -82,8 +82,13 @@ impl<'a> Probes<'a> {
         }
     }
 
+    /// No expression is watched.
+    pub fn is_idle(&self) -> bool {
+        self.is_inside || self.watched.is_empty()
+    }
+
     pub fn watches(&self, expr: ExprId) -> bool {
-        !self.is_inside && self.watched.contains(&expr)
+        !self.is_idle() && self.watched.contains(&expr)
     }
 }
 

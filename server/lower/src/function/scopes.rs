@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tightcov_ir::Op;
-use tightcov_sema::{ExprId, Function, LocalId, Node, StmtId, StmtKind, Storage, TargetId, Tree};
+use tightcov_sema::{ExprId, Function, LocalId, StmtId, StmtKind, Storage, TargetId, Tree};
 
 use super::Lowering;
 
@@ -35,19 +35,18 @@ impl Scopes {
         let before = vec![OUTERMOST; function.tree.stmt_count()];
         let mut scopes =
             Self { scopes: vec![Scope::default()], before, inside: FxHashMap::default(), targets: Vec::new() };
-        let children = function.tree.children(function.body).into_iter();
+        let children = function.tree.inner_statements(function.body).into_iter();
         let end = children.fold(OUTERMOST, |scope, child| scopes.visit(&function.tree, child, scope, OUTERMOST));
         scopes.inside.insert(function.body, (OUTERMOST, end));
         scopes.targets.sort_unstable();
         scopes
     }
 
-    /// Gives the scope after `node`, which starts in `scope`, a part of the block `block`.
-    fn visit(&mut self, tree: &Tree, node: Node, scope: ScopeId, block: ScopeId) -> ScopeId {
+    /// Gives the scope after `stmt`, which starts in `scope`, a part of the block `block`.
+    fn visit(&mut self, tree: &Tree, stmt: StmtId, scope: ScopeId, block: ScopeId) -> ScopeId {
         let inside = |scopes: &mut Self, start, block| {
-            tree.children(node).into_iter().fold(start, |scope, child| scopes.visit(tree, child, scope, block))
+            tree.inner_statements(stmt).into_iter().fold(start, |scope, child| scopes.visit(tree, child, scope, block))
         };
-        let Node::Stmt(stmt) = node else { return inside(self, scope, block) };
         self.before[stmt.index()] = scope;
         match tree[stmt].kind {
             StmtKind::Block(_) | StmtKind::For { .. } => {

@@ -78,12 +78,14 @@ impl Lowering<'_, '_> {
         let no = if otherwise.is_some() { self.code.block() } else { end };
         self.branch(condition, yes, no);
         self.code.enter(yes);
+        self.arms += 1;
         self.statement(then);
         if let Some(otherwise) = otherwise {
             self.code.jump(end);
             self.code.enter(no);
             self.statement(otherwise);
         }
+        self.arms -= 1;
         self.code.enter(end);
     }
 

@@ -46,7 +46,7 @@ impl Lowering<'_, '_> {
             Constant::Float(value) => Operand::Const(ty, value.bits),
             Constant::Address { .. } => return None,
         };
-        self.tree.walk_exprs(expr).all(|inner| !self.probes.watches(inner)).then_some(value)
+        (self.probes.is_idle() || self.tree.walk_exprs(expr).all(|inner| !self.probes.watches(inner))).then_some(value)
     }
 
     /// [`Self::value`] without the probes on the expression itself.
@@ -185,7 +185,9 @@ impl Lowering<'_, '_> {
         self.branch(condition, yes, no);
         for (block, truth) in [(yes, true), (no, false)] {
             self.code.enter(block);
+            self.arms += 1;
             arm(self, truth);
+            self.arms -= 1;
             self.code.jump(end);
         }
         self.code.enter(end);

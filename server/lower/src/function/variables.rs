@@ -33,8 +33,9 @@ impl Variables {
         let mut is_initialized: Vec<bool> = tree.locals().map(|(_, it)| it.storage != Storage::Automatic).collect();
         // A jump can skip only an initialiser that comes before its target.
         let (mut declared, mut switch_starts) = (Vec::new(), FxHashMap::default());
-        for node in tree.walk(function.body) {
-            let Node::Stmt(stmt) = node else { continue };
+        let mut pending = vec![function.body];
+        while let Some(stmt) = pending.pop() {
+            pending.extend(tree.inner_statements(stmt).into_iter().rev());
             match &tree[stmt].kind {
                 StmtKind::Declare { local, initializer: Some(_) } => {
                     is_initialized[local.index()] = true;
@@ -49,7 +50,7 @@ impl Variables {
                 }
                 // A probe's writes are undone only if they go to memory.
                 StmtKind::Directive(Directive::Label { .. } | Directive::Partition(_)) => {
-                    assigned_locals(tree, node).for_each(|local| in_memory[local.index()] = true);
+                    assigned_locals(tree, stmt.into()).for_each(|local| in_memory[local.index()] = true);
                 }
                 _ => {}
             }

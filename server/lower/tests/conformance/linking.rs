@@ -96,10 +96,15 @@ fn moving_a_function_does_not_change_its_program() {
 }
 
 #[test]
-fn far_callees_are_left_out_of_a_large_program() {
-    let body = "x = x * 3 + 1;".repeat(200);
-    let chain: String = (1..100).map(|n| format!("int g{n}(int x) {{ {body} return g{}(x); }}\n", n - 1)).collect();
-    let program = program(&format!("int g0(int); {chain} int f(int x) {{ return g99(x); }}"), "");
-    assert!(matches!(program.functions[1].body, Body::Defined(_)));
-    assert!(matches!(program.functions.last().unwrap().body, Body::Unavailable { .. }));
+fn the_least_likely_callees_are_left_out_of_a_large_program() {
+    let body = "x = x * 3 + 1;".repeat(1200);
+    let chain = |name: &str| -> String {
+        let link = |n: usize| format!("int {name}{n}(int x) {{ {body} return {name}{}(x); }}\n", n + 1);
+        (0..3).rev().map(link).collect()
+    };
+    let root = "int small(int x) { return x; }
+        int f(int x) { if (x) if (x > 1) { rare0(x); if (x > 2) if (x > 3) small(x); } return usual0(x); }";
+    let program = program(&format!("{} {} {root}", chain("rare"), chain("usual")), "");
+    let is_defined = |name| program.functions.iter().any(|it| it.name == name && matches!(it.body, Body::Defined(_)));
+    assert_eq!(["usual2", "rare0", "rare1", "small"].map(is_defined), [true, true, false, true]);
 }

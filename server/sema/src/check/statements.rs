@@ -233,6 +233,7 @@ impl Checker<'_> {
         let scope = self.body.last_local;
         let mut statements = self.in_scope(|this| this.statements(&block.statements))?;
         let result = self.take_result(&mut statements);
+        self.tree.has_statement_expressions = true;
         let body = self.add_stmt(StmtKind::Block(statements), block.span, scope);
         let ty = result.map_or_else(|| self.void(), |result| self.ty(result));
         Ok(self.add(ExprKind::Statements { body, result }, ty, span))

@@ -58,6 +58,8 @@ pub struct Tree {
     pub(crate) stmts: Vec<Stmt>,
     pub(crate) locals: Vec<Local>,
     pub(crate) targets: Vec<Name>,
+    /// Some expression holds statements.
+    pub(crate) has_statement_expressions: bool,
     /// The targets named by `&&`.
     pub(crate) addressed_targets: FxHashSet<TargetId>,
     /// Keeps the members of the records declared here alive.

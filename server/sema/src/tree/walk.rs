@@ -45,6 +45,20 @@ impl Tree {
         children
     }
 
+    /// The nearest statements under `stmt`, in source order. It looks into expressions only if any holds statements.
+    pub fn inner_statements(&self, stmt: StmtId) -> Vec<StmtId> {
+        let (mut pending, mut found) = (self.children(stmt), Vec::new());
+        while let Some(node) = pending.pop() {
+            match node {
+                Node::Stmt(inner) => found.push(inner),
+                Node::Expr(expr) if self.has_statement_expressions => self.push_operands(expr, &mut pending),
+                Node::Expr(_) => {}
+            }
+        }
+        found.reverse();
+        found
+    }
+
     fn push_children(&self, node: Node, out: &mut Vec<Node>) {
         match node {
             Node::Expr(expr) => self.push_operands(expr, out),
