@@ -67,6 +67,9 @@ impl Output {
                 let written = &self.files[file.index()].text[start as usize..stop as usize];
                 append(&mut text, &spell(&tokenize(written, Lexicon::default())), token.has_space_before());
                 index = end;
+            } else if keeps_macros && is_null(&self.tokens[index..indices.end]) {
+                append(&mut text, "NULL", token.has_space_before());
+                index += NULL.len();
             } else {
                 if token.kind != TokenKind::Pragma {
                     append(&mut text, token.text.as_str(), token.has_space_before());
@@ -90,6 +93,15 @@ impl Output {
         });
         whole.last()
     }
+}
+
+const NULL: [&str; 7] = ["(", "(", "void", "*", ")", "0", ")"];
+
+/// Whether `tokens` start with the expansion of a `NULL` that is written in another macro's body.
+fn is_null(tokens: &[Token]) -> bool {
+    tokens.get(..NULL.len()).is_some_and(|start| {
+        start.iter().zip(NULL).all(|(token, text)| token.has(flag::FROM_BODY) && token.text == text)
+    })
 }
 
 /// Adds a token, with a space where the source has one or where the two would read as one.

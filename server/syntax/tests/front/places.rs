@@ -6,12 +6,14 @@ use tightcov_syntax::{Origin, Span, Symbol, Unit};
 use crate::{last_function, parse};
 
 const MACROS: &str = "#include <limits.h>
+#include <stddef.h>
 #define LIMIT (3 + 4)
 #define LESS(a, b) a < b
 #define SAME(a) (a)
 #define ALIAS LESS
 #define NEGATIVE(a) -a
 #define NOTHING
+#define VALID(p) (p != NULL)
 ";
 
 fn written(unit: &Unit, span: Span) -> &str {
@@ -46,6 +48,7 @@ fn ranges_and_texts_are_as_the_user_wrote_them() {
         ("SAME(x && LESS(y, LIMIT))", "irr", "LIMIT", "LIMIT"),
         ("ALIAS(x, y) && z", "l", "ALIAS(x, y)", "ALIAS(x, y)"),
         ("ALIAS(x, y + 1)", "r", "y + 1", "y + 1"),
+        ("VALID(x)", "i", "VALID(x)", "x != NULL"),
         ("1 + LESS(x, y)", "l", "1 + LESS(x, y)", "1 + x"),
     ] {
         with_expression(source, |unit, expr| {
