@@ -220,6 +220,15 @@ fn no_proof_rests_on_a_body_that_may_not_be_the_one() {
 }
 
 #[test]
+fn the_stubs_of_exported_tests_are_not_linked() {
+    let sandbox = Sandbox::with(&[("alarm.c", CALLER), ("level.h", LEVEL_HEADER)]);
+    let inputs = || sandbox.check(&["alarm.c", AMPLE_BUDGET]).function("alarm_on")["tests"].clone();
+    let before = inputs();
+    sandbox.tightcov(&["tests", "alarm.c", "-o", "gaps.c"]).success();
+    assert_eq!(inputs(), before);
+}
+
+#[test]
 fn an_entry_reaches_into_the_other_named_files() {
     let level = "int level(int x) { return x < 0 ? 0 : 1; }";
     let sandbox =

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_syntax::FileProvider;
 
 use crate::config::Configuration;
+use crate::export::is_exported;
 use crate::paths::{closeness, folder_of, has_extension};
 use crate::{Workspace, lock};
 
@@ -55,7 +56,9 @@ impl Index {
         let text = files.read(path).ok()?.content;
         let known = lock(&self.names).get(path).cloned();
         known.filter(|known| Arc::ptr_eq(&known.text, &text) || known.text == text).or_else(|| {
-            let names = Arc::new(OuterNames { names: scan(&text).into_iter().map(Box::from).collect(), text });
+            // The stubs in our exported tests are no part of the project.
+            let names = if is_exported(&text) { Vec::new() } else { scan(&text) };
+            let names = Arc::new(OuterNames { names: names.into_iter().map(Box::from).collect(), text });
             lock(&self.names).insert(path.to_owned(), names.clone());
             Some(names)
         })
