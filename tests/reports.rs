@@ -11,7 +11,7 @@ const AWKWARD: &str = r#"int odd(const char *s, int x) {
     // tightcov: ignore <script>document.title = "run"</script> & {0}
     if (x == 7) return 7;
     if (s[0] == '<') return "</code><img src=x>é"[x & 1];
-    if (x == 3) { __asm__("nop"); /* </pre> */
+    if (x == 3) { __asm__("decl %0" : "+r"(x)); /* </pre> */
         // tightcov: label x > 0
     }
     return 0;

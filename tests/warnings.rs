@@ -158,9 +158,9 @@ fn equivalent_mutants_inform_and_failures_warn() {
 fn unknown_labels_are_one_hint_that_says_what_to_do() {
     check(
         "dcc",
-        "int f(int x) {\n    __asm__(\"nop\" : \"=r\"(x));\n    return x > 1 && x < 5 ? 1 : 0;\n}",
+        "int f(int x) {\n    __asm__(\"incl %0\" : \"+r\"(x));\n    return x > 1 && x < 5 ? 1 : 0;\n}",
         expect![[r#"
-            1 hint (6) 6 labels are unknown: unsupported (inline assembly) at `__asm__("nop" : "=r"(x));` on line 2; test it by hand, or excuse it with `// tightcov: ignore` [related 2]
+            1 hint (6) 6 labels are unknown: unsupported (inline assembly) at `__asm__("incl %0" : "+r"(x));` on line 2; test it by hand, or excuse it with `// tightcov: ignore` [related 2]
         "#]],
     );
 }
