@@ -17,10 +17,27 @@ pub fn polish(world: &mut World, witnesses: &[Witness], deadline: Instant) -> Ve
     let owned = share_labels(world.program.labels.len(), witnesses);
     let kept = witnesses.iter().zip(owned).filter(|(_, labels)| !labels.is_empty());
     kept.map(|(witness, labels)| {
-        let simpler = (Instant::now() < deadline).then(|| simplify(world, witness, &labels)).flatten();
-        simpler.unwrap_or_else(|| witness.test.clone())
+        if Instant::now() >= deadline {
+            return witness.test.clone();
+        }
+        let simpler = simplify(world, witness, &labels);
+        let (input, mut test) = simpler.unwrap_or_else(|| (witness.input.clone(), witness.test.clone()));
+        test.approximate = test.approximate && !is_robust(world, &input, &test, witness.steps);
+        test
     })
     .collect()
+}
+
+/// Whether the test comes out the same with other values for what it only approximates.
+fn is_robust(world: &mut World, input: &Input, test: &Test, steps: u64) -> bool {
+    let is_same = |distortion| {
+        world.distortion = distortion;
+        let other =
+            world.run(Request { input, mode: Mode::Recording, watched: None, max_steps: 2 * steps + 1000 }).test;
+        world.distortion = 0;
+        other.is_some_and(|other| !other.approximate && Test { approximate: true, ..other } == *test)
+    };
+    [1, 2].into_iter().all(is_same)
 }
 
 /// Gives each label to one of its best tests, and none to a test that the others make redundant.
@@ -52,7 +69,7 @@ struct Simplifier<'a, 'p> {
     work_limit: u64,
 }
 
-fn simplify(world: &mut World, witness: &Witness, labels: &[LabelId]) -> Option<Test> {
+fn simplify(world: &mut World, witness: &Witness, labels: &[LabelId]) -> Option<(Input, Test)> {
     let mut watched = vec![false; world.program.labels.len()];
     labels.iter().for_each(|label| watched[label.index()] = true);
     let work_limit = world.work + WORK_PER_TEST;
@@ -64,7 +81,8 @@ fn simplify(world: &mut World, witness: &Witness, labels: &[LabelId]) -> Option<
     let request =
         Request { input: &simplifier.input, mode: Mode::Recording, watched: None, max_steps: 2 * witness.steps + 1000 };
     let test = simplifier.world.run(request).test?;
-    (quality(&test) >= quality(&witness.test) && labels.iter().all(|label| test.hits.contains(label))).then_some(test)
+    (quality(&test) >= quality(&witness.test) && labels.iter().all(|label| test.hits.contains(label)))
+        .then_some((simplifier.input, test))
 }
 
 impl Simplifier<'_, '_> {

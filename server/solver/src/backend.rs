@@ -35,6 +35,7 @@ pub(crate) struct Backend {
     session: Option<Session>,
     /// A context that was interrupted can answer wrongly, so it is never asked again.
     interrupted: bool,
+    pub terms_taken_in: u64,
 }
 
 impl Backend {
@@ -45,7 +46,7 @@ impl Backend {
         }
         for &term in &cone.terms {
             if !self.translations.contains_key(&term) {
-                self.translations.insert(term, self.translate(terms, term));
+                self.translations.insert(term, shrunk(terms, term, self.translate(terms, term)));
             }
         }
         let floats = cone.constraints.iter().any(|&constraint| terms.has_floats(constraint));
@@ -67,7 +68,7 @@ impl Backend {
         match solver.check() {
             SatResult::Sat => self.read_model(terms, cone, &solver),
             SatResult::Unsat => Answer::Unsat(cone.constraints.clone()),
-            SatResult::Unknown => unanswered(),
+            SatResult::Unknown => Answer::Unknown,
         }
     }
 
@@ -79,8 +80,9 @@ impl Backend {
             Some(Session { solver, literals: <_>::default(), held: <_>::default() })
         };
         let Some(mut session) = kept.or_else(fresh) else { return Answer::Unknown };
-        set_limits(&session.solver, limit, deadline);
+        let (defined, held) = (session.literals.len(), session.held.len());
         session.held.extend(&cone.terms);
+        self.terms_taken_in += (session.held.len() - held) as u64;
         let mut literal_of = |&constraint: &Term| {
             let define = || {
                 let literal = Bool::new_const(format!("c{}", constraint.index()));
@@ -90,6 +92,14 @@ impl Backend {
             session.literals.entry(constraint).or_insert_with(define).clone()
         };
         let literals: Vec<Bool> = cone.constraints.iter().map(&mut literal_of).collect();
+        if let Some(any) = literals.first().filter(|_| session.literals.len() > defined) {
+            // A check that fails at once takes in the new constraints, so the limit cannot strike half-way through that.
+            set_limits(&session.solver, 0, deadline);
+            if session.solver.check_assumptions(&[any.clone(), any.not()]) != SatResult::Unsat {
+                return Answer::Unknown;
+            }
+        }
+        set_limits(&session.solver, limit, deadline);
         let answer = match session.solver.check_assumptions(&literals) {
             SatResult::Sat => self.read_model(terms, cone, &session.solver),
             SatResult::Unsat => {
@@ -97,8 +107,7 @@ impl Backend {
                 let used = cone.constraints.iter().zip(&literals).filter(|(_, literal)| core.contains(literal));
                 Answer::Unsat(used.map(|(&constraint, _)| constraint).collect())
             }
-            // It may have stopped half-way through taking in a constraint.
-            SatResult::Unknown => return unanswered(),
+            SatResult::Unknown => Answer::Unknown,
         };
         self.session = Some(session);
         answer
@@ -163,11 +172,19 @@ impl Backend {
     }
 }
 
-/// A failed allocation may leave Z3 in any state, so it ends the analysis, as one in our own code does.
-/// Z3 itself does not always say that this was why it gave up.
-fn unanswered() -> Answer {
-    assert!(std::io::Error::last_os_error().kind() != std::io::ErrorKind::OutOfMemory, "Z3 is out of memory");
-    Answer::Unknown
+/// Spells out that the high bits of a small value only extend it, so that Z3 builds no circuit for them.
+fn shrunk(terms: &Terms, term: Term, translation: Translation) -> Translation {
+    let (Translation::Bits(bits), Node::Binary(..) | Node::Ite(..)) = (&translation, terms.node(term)) else {
+        return translation;
+    };
+    let (range, width) = (terms.range(term), u32::from(terms.width(term)));
+    let unsigned = (128 - range.max.leading_zeros()).max(1);
+    let signed = 129 - (!range.signed_min).max(range.signed_max).max(0).leading_zeros();
+    match unsigned.min(signed) {
+        needed if needed >= width => translation,
+        needed if needed == unsigned => Translation::Bits(bits.extract(needed - 1, 0).zero_ext(width - needed)),
+        needed => Translation::Bits(bits.extract(needed - 1, 0).sign_ext(width - needed)),
+    }
 }
 
 fn set_limits(solver: &z3::Solver, limit: u32, deadline: Instant) {

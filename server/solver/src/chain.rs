@@ -148,8 +148,10 @@ impl Solver {
             return outcome;
         };
         self.queries += 1;
-        self.work += 30_000 + 1_000 * cone.terms.len() as u64;
-        match self.backend.solve(terms, cone, limit, self.deadline) {
+
+        let answer = self.backend.solve(terms, cone, limit, self.deadline);
+        self.work += 20_000 + 200 * cone.terms.len() as u64 + 800 * std::mem::take(&mut self.backend.terms_taken_in);
+        match answer {
             Answer::Sat(model) if Guesser::new(terms, cone, &model, 0).is_solved() => {
                 solution.extend(&model);
                 self.settled.insert(key, Ok(model));

@@ -16,5 +16,6 @@ mod tests;
 
 pub use backend::version;
 pub use chain::{Answer, Effort, Solver, conjuncts};
+pub use narrow::ranges_given;
 pub use range::Range;
 pub use term::{Assignment, Node, Term, Terms, UnaryOp, Var};

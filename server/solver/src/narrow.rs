@@ -36,6 +36,19 @@ pub(crate) fn narrow(terms: &Terms, cone: &Cone) -> Option<Vec<Range>> {
     Some(state.ranges)
 }
 
+/// The ranges of some terms wherever the constraints hold, or `None` if they never do.
+pub fn ranges_given<const N: usize>(
+    terms: &Terms,
+    mut constraints: Vec<Term>,
+    wanted: [Term; N],
+) -> Option<[Range; N]> {
+    let count = constraints.len();
+    constraints.extend(wanted);
+    let mut cone = Cone::new(terms, constraints);
+    cone.constraints.truncate(count);
+    narrow(terms, &cone).map(|ranges| wanted.map(|term| ranges[cone.position(term)]))
+}
+
 struct Narrowing<'a> {
     terms: &'a Terms,
     cone: &'a Cone,
@@ -151,34 +164,9 @@ impl Narrowing<'_> {
             *possible &= mirror(if holds { wanted } else { 7 & !wanted });
             (*possible != 0).then_some(())?;
         }
-        if op == Eq {
-            return [(a, b), (b, a)].into_iter().try_for_each(|(this, other)| {
-                if holds { self.restrict(this, *self.range(other)) } else { self.exclude(this, other) }
-            });
-        }
-        let (low, high, gap) = if holds { (a, b, 1) } else { (b, a, 0) };
-        let (mut below, mut above) = (*self.range(low), *self.range(high));
-        if op == ULt {
-            (below.max, above.min) = (above.max.checked_sub(gap)?, below.min.checked_add(gap)?);
-        } else {
-            let gap = gap as i128;
-            (below.signed_max, above.signed_min) =
-                (above.signed_max.checked_sub(gap)?, below.signed_min.checked_add(gap)?);
-        }
-        self.restrict(low, below)?;
-        self.restrict(high, above)
-    }
-
-    /// `term` differs from `other`, which trims its range if `other` is one of the ends.
-    fn exclude(&mut self, term: Term, other: Term) -> Option<()> {
-        let (mut range, other) = (*self.range(term), *self.range(other));
-        let Some(value) = other.value() else { return Some(()) };
-        let as_signed = crate::semantics::signed(value, self.terms.width(term));
-        range.min = range.min.checked_add((range.min == value).into())?;
-        range.max = range.max.checked_sub((range.max == value).into())?;
-        range.signed_min = range.signed_min.checked_add((range.signed_min == as_signed).into())?;
-        range.signed_max = range.signed_max.checked_sub((range.signed_max == as_signed).into())?;
-        self.restrict(term, range)
+        let (a_range, b_range) = self.range(a).compared(op, self.range(b), holds, self.terms.width(a))?;
+        self.restrict(a, a_range)?;
+        self.restrict(b, b_range)
     }
 }
 

@@ -82,6 +82,36 @@ impl Range {
         self
     }
 
+    /// Both ranges, given the outcome of `Eq`, `ULt` or `SLt` on them. `None` if it cannot be that.
+    pub(crate) fn compared(&self, op: BinaryOp, other: &Range, holds: bool, width: u8) -> Option<(Range, Range)> {
+        let (mut a, mut b) = (*self, *other);
+        let (low, high, gap) = if holds { (&mut a, &mut b, 1u8) } else { (&mut b, &mut a, 0) };
+        match op {
+            BinaryOp::Eq if holds => (a, b) = (self.intersect(other), self.intersect(other)),
+            BinaryOp::Eq => (a, b) = (self.without(other, width)?, other.without(self, width)?),
+            BinaryOp::ULt => {
+                low.max = low.max.min(high.max.checked_sub(gap.into())?);
+                high.min = high.min.max(low.min.checked_add(gap.into())?);
+            }
+            _ => {
+                low.signed_max = low.signed_max.min(high.signed_max.checked_sub(gap.into())?);
+                high.signed_min = high.signed_min.max(low.signed_min.checked_add(gap.into())?);
+            }
+        }
+        Some((a.tighten(width), b.tighten(width))).filter(|(a, b)| !a.is_empty() && !b.is_empty())
+    }
+
+    /// Trims the range if the other is a single value at one of its ends.
+    fn without(mut self, other: &Range, width: u8) -> Option<Range> {
+        let Some(value) = other.value() else { return Some(self) };
+        let as_signed = signed(value, width);
+        self.min = self.min.checked_add((self.min == value).into())?;
+        self.max = self.max.checked_sub((self.max == value).into())?;
+        self.signed_min = self.signed_min.checked_add((self.signed_min == as_signed).into())?;
+        self.signed_max = self.signed_max.checked_sub((self.signed_max == as_signed).into())?;
+        Some(self)
+    }
+
     /// Narrows to the unsigned interval, if it was computed and fits the width.
     fn within(mut self, bounds: Option<(u128, u128)>) -> Range {
         if let Some((min, max)) = bounds.filter(|&(_, max)| max <= self.max) {

@@ -7,7 +7,7 @@ use crate::semantics::{mask, signed};
 use crate::{Node, Term, Terms, UnaryOp};
 
 /// How deep a choice among constants may be for a comparison to be pushed into it.
-const CHOICE_DEPTH: u32 = 6;
+const CHOICE_DEPTH: u32 = 2;
 
 impl Terms {
     pub fn not(&mut self, a: Term) -> Term {
@@ -145,7 +145,7 @@ impl Terms {
             (Some(_), Some(_)) => None,
             _ if matches!(op, Eq | ULt | SLt) => self.comparison(op, a, b),
             (_, Some(constant)) => self.by_constant(op, a, constant),
-            _ => self.by_term(op, a, b),
+            _ => self.by_choice(op, a, b).or_else(|| self.by_term(op, a, b)),
         };
         let width = if op.gives_condition() { 1 } else { self.width(a) };
         rewritten.unwrap_or_else(|| self.intern(Node::Binary(op, a, b), width))
@@ -187,6 +187,7 @@ impl Terms {
             And if range.may & !c == 0 => a,
             Xor if c == mask(width) => self.not(a),
             Sub => self.with_constant(Add, a, c.wrapping_neg()),
+            AddFits | SubFits | MulFits if width > 1 && width <= 64 => self.fits(op, a, signed(c, width)),
             Mul if self.split_offset(a).1 != 0 => {
                 let (base, offset) = self.split_offset(a);
                 let scaled = self.with_constant(Mul, base, c);
@@ -200,6 +201,35 @@ impl Terms {
             AShr if range.signed_min >= 0 => self.with_constant(LShr, a, c),
             _ => return None,
         })
+    }
+
+    /// With a constant operand, not overflowing is an interval.
+    fn fits(&mut self, op: BinaryOp, a: Term, c: i128) -> Term {
+        let most = (mask(self.width(a)) >> 1) as i128;
+        let least = -most - 1;
+        let (low, high) = match op {
+            AddFits => (least - c, most - c),
+            SubFits => (least + c, most + c),
+            _ if c == 0 => return Term::TRUE,
+            _ if c > 0 => (least / c, most / c),
+            _ => (most / c, least / c),
+        };
+        let (low, high) = (self.constant(low.max(least) as u128, self.width(a)), high.min(most) as u128);
+        let (above, below) = (self.binary(SLe, low, a), self.with_constant(SLe, a, high));
+        self.and(above, below)
+    }
+
+    /// A product or quotient by one of a few constants is far easier than one by a variable.
+    fn by_choice(&mut self, op: BinaryOp, a: Term, b: Term) -> Option<Term> {
+        let is_choice = |term: Term| self.value(term).is_none() && self.is_constant_choice(term, CHOICE_DEPTH + 1);
+        let (other, choice) = match op {
+            Mul | MulFits | UDiv | SDiv | URem | SRem if is_choice(b) => (a, b),
+            Mul | MulFits if is_choice(a) => (b, a),
+            _ => return None,
+        };
+        let Node::Ite(condition, x, y) = self.node(choice) else { return None };
+        let (then, otherwise) = (self.binary(op, other, x), self.binary(op, other, y));
+        Some(self.ite(condition, then, otherwise))
     }
 
     fn by_term(&mut self, op: BinaryOp, a: Term, b: Term) -> Option<Term> {

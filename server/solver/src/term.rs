@@ -176,7 +176,10 @@ impl Terms {
         if let Some(&term) = self.known.get(&(node, width)) {
             return term;
         }
-        let range = self.range_of(node, width, |operand| self.range(operand));
+        let range = match node {
+            Node::Ite(condition, a, b) => self.range_of_choice(condition, a, b),
+            _ => self.range_of(node, width, |operand| self.range(operand)),
+        };
         if let (Some(value), false) = (range.value(), matches!(node, Node::Const(_))) {
             return self.constant(value, width);
         }
@@ -201,6 +204,43 @@ impl Terms {
         self.infos.push(info);
         self.known.insert((node, width), term);
         term
+    }
+
+    /// Each side is judged knowing that it was chosen, so `n == 4 ? n : n + 1` stays at most 4 if `n` is.
+    fn range_of_choice(&self, condition: Term, a: Term, b: Term) -> Range {
+        let sides = [(a, true), (b, false)].map(|(side, holds)| {
+            let Node::Binary(op @ (BinaryOp::Eq | BinaryOp::ULt | BinaryOp::SLt), x, y) = self.node(condition) else {
+                return Some(*self.range(side));
+            };
+            let (x_range, y_range) = self.range(x).compared(op, self.range(y), holds, self.width(x))?;
+            Some(self.range_knowing(side, &[(x, x_range), (y, y_range)], 3))
+        });
+        sides
+            .into_iter()
+            .flatten()
+            .filter(|range| !range.is_empty())
+            .reduce(|a, b| a.join(&b))
+            .unwrap_or(*self.range(a))
+    }
+
+    fn range_knowing(&self, term: Term, known: &[(Term, Range); 2], depth: u32) -> Range {
+        let (node, width, own) = (self.node(term), self.width(term), *self.range(term));
+        if let Some((_, range)) = known.iter().find(|entry| entry.0 == term) {
+            return *range;
+        }
+        if depth == 0 || known.iter().all(|entry| self.signature(entry.0) & self.signature(term) == 0 || entry.0 > term)
+        {
+            return own;
+        }
+        let operands: Vec<(Term, Range)> =
+            node.operands().map(|operand| (operand, self.range_knowing(operand, known, depth - 1))).collect();
+        if operands.is_empty() || operands.iter().any(|operand| operand.1.is_empty()) {
+            return own;
+        }
+        let range = self.range_of(node, width, |wanted| {
+            operands.iter().find(|operand| operand.0 == wanted).map_or(&own, |operand| &operand.1)
+        });
+        range.intersect(&own).tighten(width)
     }
 
     /// The node's range, given those of its operands.

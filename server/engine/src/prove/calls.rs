@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use tightcov_ir::{BlockId, Body, Call, Code, Destination, Fidelity, FunctionId, GlobalId, Storage, Terminator, Ty};
+use tightcov_ir::{BlockId, Body, Call, Code, Destination, Fidelity, FunctionId, GlobalId, Storage, Ty};
 
 use super::encoder::{Activation, Edge, Encoder, Outside, TooLarge};
 use super::flow::Flow;
 use super::guard::Guard;
 use super::memory::{Event, Source};
-use super::objects::{self, Local, Reach, Val};
+use super::objects::{self, Home, Local, Reach, Val};
 use super::survey::Writes;
 use crate::Fact;
 use crate::meaning::call_fits;
@@ -50,7 +50,7 @@ impl<'p> Encoder<'_, 'p> {
             let shape = self.program.shape(parameter.shape);
             if shape.is_aggregate() {
                 let zero = self.symbols.terms.constant(0, self.program.pointer_bits);
-                value = Val::pointer(self.new_local(Local { size: None, on_heap: false }, true), zero);
+                value = Val::pointer(self.new_local(Local { size: None, home: Home::Slot }, true), zero);
             } else if shape.kind == tightcov_ir::ShapeKind::Bool {
                 value.term = self.symbols.terms.with_constant(tightcov_ir::BinaryOp::And, value.term, 1);
             } else if parameter.least_elements > 0 {
@@ -81,7 +81,7 @@ impl<'p> Encoder<'_, 'p> {
         let slots =
             code.slots.iter().zip(&survey.functions[function.index()].shared_slots).map(|(shape, &is_shared)| {
                 let size = self.symbols.terms.constant(program.shape(*shape).size.into(), program.pointer_bits);
-                self.new_local(Local { size: Some(size), on_heap: false }, is_shared)
+                self.new_local(Local { size: Some(size), home: Home::Slot }, is_shared)
             });
         let slots = slots.collect();
         let is_users = matches!(program.function(function).body, Body::Defined(_));
@@ -110,7 +110,7 @@ impl<'p> Encoder<'_, 'p> {
                 summary.size <= detail.callee_size
                     && self.stack.len() <= detail.call_depth
                     && self.spent < detail.work_for_callees
-                    && recursions < detail.other_iterations as usize
+                    && recursions < detail.other_iterations.max(1) as usize
             }
         };
         self.is_coarse |= !is_affordable;
@@ -168,7 +168,7 @@ impl<'p> Encoder<'_, 'p> {
         let mut result = ty.map(|ty| match call.result {
             // An object of its own, with open contents.
             Destination::Memory(_) => {
-                let object = self.new_local(Local { size: None, on_heap: false }, false);
+                let object = self.new_local(Local { size: None, home: Home::Slot }, false);
                 self.record(|before| Event::Forget { before, object });
                 Val::pointer(object, self.symbols.terms.constant(0, self.program.pointer_bits))
             }
@@ -200,10 +200,7 @@ impl<'p> Encoder<'_, 'p> {
                 self.outside.push(Outside::StubResult(function, self.guard, scalar.map(|value| (call.returns, value))));
                 *returns
             }
-            Body::Defined(code) => {
-                summary.jumps_wildly
-                    || code.blocks.iter().any(|block| matches!(block.terminator, Terminator::Return(_)))
-            }
+            Body::Defined(_) => summary.jumps_wildly || self.graph.may_return(function),
             Body::Model { .. } | Body::Unavailable { .. } => true,
         };
         returns.then_some(result)

@@ -6,8 +6,8 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightcov_ir::{BlockId, Code, FunctionId, LabelId, Operand, Program, ShapeId, SiteId, Terminator, Ty};
-use tightcov_solver::Term;
+use tightcov_ir::{BinaryOp, BlockId, Code, FunctionId, LabelId, Operand, Program, ShapeId, SiteId, Terminator, Ty};
+use tightcov_solver::{Node, Term};
 
 use super::flow::{Element, Flow};
 use super::guard::{Guard, Guards, Reason};
@@ -25,6 +25,8 @@ pub struct Detail {
     /// Iterations to unroll, of a loop whose test is constant and of any other.
     pub constant_iterations: u32,
     pub other_iterations: u32,
+    /// Passes multiply with nesting, so loops deeper than this forget everything at once.
+    pub careful_loops: u32,
     pub work_per_loop: u64,
     /// For callees without labels.
     pub callee_size: usize,
@@ -69,7 +71,7 @@ pub struct Activation<'p> {
     pub slots: Vec<Term>,
     pub pending: FxHashMap<BlockId, Vec<Edge>>,
     pub returns: Vec<Edge>,
-    /// The targets that a branch did not take, because its computed condition was constant.
+    /// The targets that a branch did not take, because its computed condition was constant, or soon will be.
     pub declined: Vec<(BlockId, BlockId)>,
 }
 
@@ -79,6 +81,16 @@ pub struct ProbeState {
     pub at: Guard,
     pub native: bool,
 }
+
+#[derive(Clone, Copy)]
+struct Limit {
+    /// A loop that tests it is as good as constant.
+    is_near: bool,
+    /// The test cannot go this way.
+    is_exceeded: bool,
+}
+
+const NEAR_LIMIT: u128 = 40;
 
 /// The encoding has grown too large.
 pub struct TooLarge;
@@ -103,6 +115,8 @@ pub struct Encoder<'e, 'p> {
     /// The unknown address of each object, and the unknown pointer at each address.
     pub addresses: FxHashMap<Term, Term>,
     pub pointers: FxHashMap<Term, Val>,
+    /// The unknown distance between each pair of objects.
+    pub gaps: FxHashMap<(Term, Term), Term>,
     pub stack: Vec<Activation<'p>>,
     pub guard: Guard,
     pub memory: Memory,
@@ -284,7 +298,11 @@ impl<'p> Encoder<'_, 'p> {
         };
         for (target, condition, fact) in arms {
             let reason = if is_users { Reason::Fact(fact) } else { Reason::Silent };
-            if condition == Term::FALSE {
+            let limit = self.limit_in(condition);
+            if limit.is_some_and(|limit| limit.is_near) {
+                self.top().declined.push((id, target));
+            }
+            if condition == Term::FALSE || limit.is_some_and(|limit| limit.is_exceeded) {
                 let node = self.graph.node(self.stack[self.stack.len() - 1].function, target);
                 self.dead_ends.extend(is_users.then_some((node, fact)));
                 if matches!(terminator.operand(), Some(Operand::Reg(_))) {
@@ -295,6 +313,29 @@ impl<'p> Encoder<'_, 'p> {
                 self.send(target, guard);
             }
         }
+    }
+
+    /// For a loop's test of a counter against a limit, what the guard says of that limit.
+    fn limit_in(&mut self, condition: Term) -> Option<Limit> {
+        let terms = &self.symbols.terms;
+        let test = if let Node::Unary(_, inner) = terms.node(condition) { inner } else { condition };
+        let Node::Binary(BinaryOp::ULt | BinaryOp::SLt | BinaryOp::Eq, a, b) = terms.node(test) else { return None };
+        let (counter, limit) = terms.value(a).map(|value| (value, b)).or(terms.value(b).map(|value| (value, a)))?;
+        if self.loop_depth == 0 || self.detail.other_iterations == 0 || terms.depth(limit) > 8 {
+            return None;
+        }
+        let is_simple =
+            |other: &Term| terms.depth(*other) <= 12 && terms.signature(*other) & terms.signature(limit) != 0;
+        let known: Vec<Term> = self
+            .guards
+            .since(Guard::ALWAYS, self.guard)
+            .map(|at| self.guards.get(at).condition)
+            .filter(is_simple)
+            .collect();
+        self.spent += 20 * known.len() as u64;
+        let [range, outcome] = tightcov_solver::ranges_given(terms, known, [limit, condition])?;
+        let is_near = range.max.abs_diff(counter).max(range.min.abs_diff(counter)) <= NEAR_LIMIT;
+        Some(Limit { is_near, is_exceeded: outcome.value() == Some(0) })
     }
 
     pub fn lose_control(&mut self) {

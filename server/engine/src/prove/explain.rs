@@ -88,6 +88,12 @@ fn gather(formula: &Formula, terms: &Terms, at: Guard, signature: u128, facts: &
         Reason::Silent => {}
         Reason::Fact(fact) => facts.push(fact),
         Reason::Join(a, b) => {
+            let relevant = |&(_, condition): &(Fact, Term)| terms.signature(condition) & signature != 0;
+            let certain: Vec<Fact> =
+                on_every_way(formula, at, 8).into_iter().filter(relevant).map(|(fact, _)| fact).collect();
+            if !certain.is_empty() {
+                return facts.extend(certain);
+            }
             let mut inner: Vec<Guard> =
                 [a, b].into_iter().flat_map(|side| formula.guards.since(conjunct.parent, side)).collect();
             inner.sort_unstable();
@@ -98,6 +104,22 @@ fn gather(formula: &Formula, terms: &Terms, at: Guard, signature: u128, facts: &
                 }
             }
         }
+    }
+}
+
+/// The facts that hold whichever way control came, such as the test that ends a loop.
+fn on_every_way(formula: &Formula, at: Guard, depth: u32) -> Vec<(Fact, Term)> {
+    let conjunct = formula.guards.get(at);
+    match conjunct.reason {
+        Reason::Fact(fact) => vec![(fact, conjunct.condition)],
+        Reason::Join(a, b) if depth > 0 => {
+            let [a, b] = [a, b].map(|side| {
+                let conjuncts = formula.guards.since(conjunct.parent, side);
+                conjuncts.flat_map(|at| on_every_way(formula, at, depth - 1)).collect::<Vec<_>>()
+            });
+            a.into_iter().filter(|(fact, _)| b.iter().any(|other| other.0 == *fact)).collect()
+        }
+        Reason::Join(..) | Reason::Silent => Vec::new(),
     }
 }
 

@@ -65,6 +65,7 @@ impl<'p> Workshop<'p> {
             declared: Vec::new(),
             addresses: FxHashMap::default(),
             pointers: FxHashMap::default(),
+            gaps: FxHashMap::default(),
             stack: Vec::new(),
             guard: Guard::ALWAYS,
             memory: Memory(0),

@@ -107,8 +107,10 @@ impl Guards {
         if either == Term::TRUE {
             return (base, selector);
         }
-        let loops =
+        let mut loops: Vec<usize> =
             self.since(base, a).chain(self.since(base, b)).flat_map(|at| self.get(at).loops.iter().copied()).collect();
+        loops.sort_unstable();
+        loops.dedup();
         (self.push(base, either, Reason::Join(a, b), loops), selector)
     }
 }

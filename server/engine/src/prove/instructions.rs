@@ -7,7 +7,7 @@ use tightcov_solver::{Term, UnaryOp};
 
 use super::encoder::{Encoder, Occurrence, Outside, ProbeState, TooLarge};
 use super::memory::{Cell, Event, Source};
-use super::objects::{self, Local, Reach, Val};
+use super::objects::{self, Home, Local, Reach, Val};
 use crate::Fact;
 use crate::meaning::{numeric_conversion, width_of};
 use crate::run::{wide_binary, wide_convert};
@@ -70,7 +70,7 @@ impl Encoder<'_, '_> {
             }
             Op::Distance { left, right, .. } => {
                 let (a, b) = (self.operand(left), self.operand(right));
-                Val::number(self.within_one_object(Sub, a, b))
+                Val::number(self.distance(a, b))
             }
             Op::Load { access, .. } => self.load(access, ty),
             _ => self.unset(ty),
@@ -211,7 +211,7 @@ impl Encoder<'_, '_> {
         match intrinsic {
             Intrinsic::Allocate | Intrinsic::AllocateOnStack => {
                 let (size, on_heap) = (Some(self.size(&arguments[0])), intrinsic == Intrinsic::Allocate);
-                let object = self.new_local(Local { size, on_heap }, true);
+                let object = self.new_local(Local { size, home: if on_heap { Home::Heap } else { Home::Stack } }, true);
                 let succeeds = if on_heap { self.symbols.fresh(1) } else { Term::TRUE };
                 self.outside.extend(on_heap.then_some(Outside::Allocation(self.guard, succeeds)));
                 let null = self.symbols.pointer(self.program, 0, 0);

@@ -66,8 +66,12 @@ impl Cut {
         let heads: FxHashSet<Term> = bindings.iter().map(|binding| binding.0).collect();
         let conditions = self.conditions(terms, &heads, goals);
         let mut guesses = Vec::new();
+        let mut maps =
+            [0, 1].map(|side| bindings.iter().map(|(head, values)| (*head, values[side])).collect::<FxHashMap<_, _>>());
         for &(head, [entry, back]) in &bindings {
+            let second = terms.substitute(back, self.span.start, &mut maps[0]);
             guesses.extend(bounds(terms, head, entry, back));
+            guesses.push(keeps_bits(terms, head, [entry, second]));
         }
         for &condition in &conditions {
             guesses.extend(weakenings(terms, condition));
@@ -79,8 +83,7 @@ impl Cut {
                 guesses.extend(relations(terms, (a, a_entry), (b, b_entry)));
             }
         }
-        let mut maps =
-            [0, 1].map(|side| bindings.iter().map(|(head, values)| (*head, values[side])).collect::<FxHashMap<_, _>>());
+
         let mut seen = FxHashSet::from_iter([Term::TRUE, Term::FALSE]);
         for head in guesses.into_iter().filter(|&guess| seen.insert(guess)) {
             let duties = maps.each_mut().map(|map| terms.substitute(head, self.span.start, map));
@@ -148,6 +151,14 @@ fn bounds(terms: &mut Terms, head: Term, entry: Term, back: Term) -> Vec<Term> {
     let low = terms.with_constant(And, moved, (1 << fixed_bits) - 1);
     guesses.push(terms.equal(low, zero));
     guesses
+}
+
+/// The bits that are known and equal in its first values stay so.
+fn keeps_bits(terms: &mut Terms, head: Term, values: [Term; 2]) -> Term {
+    let [a, b] = values.map(|value| *terms.range(value));
+    let (must, may) = (a.must & b.must, a.may | b.may);
+    let known = terms.with_constant(And, head, must | !may);
+    terms.with_constant(Eq, known, must)
 }
 
 fn collect_leaves(terms: &Terms, term: Term, leaves: &mut Vec<Term>, depth: u32) {

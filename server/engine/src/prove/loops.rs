@@ -12,12 +12,11 @@ use super::flow::Loop;
 use super::guard::Reason;
 use super::invariants::{Cut, Variable};
 use super::memory::{Cell, Event, Memory, Source};
-use super::objects::{self, Reach, Val};
+use super::objects::{self, Home, Reach, Val};
 use crate::Fact;
 
 const MAX_CELLS: usize = 16;
-/// Passes multiply with nesting, so deeper loops forget everything at once.
-const DEEPEST_CAREFUL_LOOP: u32 = 3;
+
 const MAX_TRIES: usize = 4;
 
 /// What an iteration may change, besides the numbers and offsets in the registers that it assigns.
@@ -76,7 +75,11 @@ impl Encoder<'_, '_> {
             return Ok(());
         }
         self.loop_depth += 1;
-        self.unroll(component)?;
+        let has_side_entry =
+            self.top().pending.keys().any(|block| *block != component.head && component.blocks.contains(block));
+        if has_side_entry || self.loop_depth <= self.detail.careful_loops {
+            self.unroll(component)?;
+        }
         if self.goes_round(component) {
             self.is_coarse = true;
             self.cut(component)?;
@@ -97,7 +100,7 @@ impl Encoder<'_, '_> {
         }
         let checkpoint = self.checkpoint();
         while is_constant && self.goes_round(component) {
-            if count == detail.constant_iterations || self.spent > limit {
+            if count >= detail.constant_iterations || self.spent > limit {
                 self.too_long.insert(key);
                 self.restore(&checkpoint);
                 break;
@@ -125,7 +128,7 @@ impl Encoder<'_, '_> {
         let checkpoint = self.checkpoint();
         let (mut changes, first_local) = (Changes::default(), self.locals.len());
         for tries in 0.. {
-            if tries == MAX_TRIES || self.loop_depth > DEEPEST_CAREFUL_LOOP {
+            if tries == MAX_TRIES || self.loop_depth > self.detail.careful_loops {
                 changes = Changes { below: objects::ALL_OBJECTS, roaming: live.clone(), ..Changes::default() };
             }
             let olds: Vec<Val> = changes.cells.iter().map(|(cell, _)| self.read(entry.memory, *cell, None)).collect();
@@ -202,8 +205,9 @@ impl Encoder<'_, '_> {
     /// An address is the same in every iteration if it has no variable made since the pass began.
     fn add_writes(&self, changes: &mut Changes, (head, back): (Memory, Memory), since: usize, first_local: usize) {
         let terms = &self.symbols.terms;
-        let is_temporary =
-            |number: &u128| *number == 0 || objects::local_of(*number).is_some_and(|local| local >= first_local);
+        let made_here = |number: &u128| objects::local_of(*number).filter(|&local| local >= first_local);
+        let is_temporary = |number: &u128| *number == 0 || made_here(number).is_some();
+        let lives_on = |number: &u128| made_here(number).is_some_and(|local| self.locals[local].home != Home::Slot);
         for event in self.history.between(head, back) {
             let (object, cell) = match event {
                 Event::Write { at, size, source: Source::Value(value), aligned, .. }
@@ -229,10 +233,19 @@ impl Encoder<'_, '_> {
                 }
                 Event::Start { .. } | Event::Join { .. } => continue,
             };
+            let numbers = self.symbols.alternatives(object);
+            // Later iterations see an earlier one's block as an outside object, which may now point to our locals.
+            let is_number = matches!(
+                event,
+                Event::Write { source: Source::Value(Val { object: None, .. }) | Source::Repeated(_), .. }
+            );
+            if !is_number && numbers.iter().flatten().any(lives_on) {
+                changes.below = changes.below.max(objects::SHARED_LOCALS);
+            }
             let is_known = |cell: &Cell| changes.cells.iter().any(|known| known.0 == *cell);
             match cell {
                 _ if changes.below == objects::ALL_OBJECTS || changes.objects.contains(&object) => {}
-                _ if self.symbols.alternatives(object).is_some_and(|numbers| numbers.iter().all(is_temporary)) => {}
+                _ if numbers.is_some_and(|numbers| numbers.iter().all(is_temporary)) => {}
                 _ if !terms.predates(object, since) => changes.below = changes.below.max(terms.range(object).max + 1),
                 Some(cell) if is_known(&cell) => {}
                 Some(cell) if changes.cells.len() < MAX_CELLS => changes.cells.push((cell, false)),

@@ -21,7 +21,7 @@ mod witness;
 use std::time::Instant;
 
 use rustc_hash::FxHashSet;
-use tightcov_ir::{LabelId, Program};
+use tightcov_ir::{LabelId, Op, Terminator};
 use tightcov_solver::{Answer, Assignment, Effort, Solver, Term};
 
 use self::encoder::{Detail, Occurrence};
@@ -35,26 +35,41 @@ use crate::run::World;
 use crate::tally::Tally;
 use crate::{Fact, Proof};
 
-const DETAILS: [Detail; 2] = [
+/// The first takes linear time, and is only for functions larger than [`SMALL_FUNCTION`].
+const DETAILS: [Detail; 3] = [
+    Detail {
+        constant_iterations: 0,
+        other_iterations: 0,
+        careful_loops: 0,
+        work_per_loop: 0,
+        callee_size: 30,
+        call_depth: 2,
+        work_for_callees: 50_000,
+        most_work: 3_000_000,
+    },
     Detail {
         constant_iterations: 66,
         other_iterations: 1,
-        work_per_loop: 60_000,
+        careful_loops: 3,
+        work_per_loop: 100_000,
         callee_size: 200,
         call_depth: 3,
-        work_for_callees: 60_000,
-        most_work: 1_500_000,
+        work_for_callees: 40_000,
+        most_work: 1_000_000,
     },
     Detail {
         constant_iterations: 300,
         other_iterations: 10,
-        work_per_loop: 200_000,
+        careful_loops: 3,
+        work_per_loop: 300_000,
         callee_size: 2000,
         call_depth: 12,
-        work_for_callees: 400_000,
-        most_work: 4_000_000,
+        work_for_callees: 300_000,
+        most_work: 3_000_000,
     },
 ];
+/// In instructions, those of probes aside.
+const SMALL_FUNCTION: u64 = 400;
 
 #[derive(Clone, Copy)]
 enum Stage {
@@ -68,23 +83,27 @@ const MEDIUM: Effort = Effort::Z3(600_000);
 const LARGE: Effort = Effort::Z3(8_000_000);
 
 /// Each stage, with the detail that it works on.
-const PLAN: [(usize, Stage); 13] = [
+const PLAN: [(usize, Stage); 17] = [
     (0, Stage::Encode),
     (0, Stage::Ask(Effort::Local)),
     (0, Stage::Ask(SMALL)),
-    (0, Stage::FindInvariants),
-    (0, Stage::Ask(SMALL)),
     (1, Stage::Encode),
+    (1, Stage::Ask(Effort::Local)),
     (1, Stage::Ask(SMALL)),
-    (0, Stage::Ask(MEDIUM)),
-    (1, Stage::Ask(MEDIUM)),
     (1, Stage::FindInvariants),
+    (1, Stage::Ask(SMALL)),
+    (2, Stage::Encode),
+    (2, Stage::Ask(SMALL)),
     (1, Stage::Ask(MEDIUM)),
-    (0, Stage::Ask(LARGE)),
+    (2, Stage::Ask(MEDIUM)),
+    (0, Stage::Ask(MEDIUM)),
+    (2, Stage::FindInvariants),
+    (2, Stage::Ask(MEDIUM)),
     (1, Stage::Ask(LARGE)),
+    (2, Stage::Ask(LARGE)),
 ];
-/// The stages that are worth their time for a label that is already known to be uncoverable.
-const EXPLAINING_STAGES: usize = 5;
+/// The work of starting Z3.
+const FIRST_QUERY: u64 = 600_000;
 const MOST_FACTS: usize = 6;
 /// How many occurrences of one label are explained.
 const MOST_EXPLAINED: usize = 3;
@@ -103,6 +122,8 @@ pub struct Prover<'p> {
     stage: usize,
     next_label: usize,
     houdini: Option<Houdini>,
+    /// Of the functions with labels.
+    size: u64,
 }
 
 enum Outcome {
@@ -112,7 +133,14 @@ enum Outcome {
 }
 
 impl<'p> Prover<'p> {
-    pub fn new(program: &'p Program, deadline: Instant) -> Self {
+    pub fn new(world: &World<'p>, deadline: Instant) -> Self {
+        let program = world.program;
+        let labelled = program.functions.iter().zip(&world.graph.has_labels).filter(|pair| *pair.1);
+        let blocks = labelled.flat_map(|(function, _)| function.code()).flat_map(|code| &code.blocks);
+        let instructions = blocks
+            .filter(|block| !matches!(block.terminator, Terminator::Hit(_)))
+            .flat_map(|block| &block.instructions);
+        let size = instructions.filter(|instruction| !matches!(instruction.op, Op::Probe { .. })).count() as u64;
         let (formulas, admitted) = Default::default();
         Prover {
             workshop: Workshop::new(program),
@@ -122,6 +150,7 @@ impl<'p> Prover<'p> {
             stage: 0,
             next_label: 0,
             houdini: None,
+            size,
         }
     }
 
@@ -137,8 +166,20 @@ impl<'p> Prover<'p> {
         self.stage >= PLAN.len()
     }
 
+    /// Whether the next step is worth its time for a label that is already known to be uncoverable.
     pub fn can_explain(&self) -> bool {
-        self.stage < EXPLAINING_STAGES
+        PLAN.get(self.stage).is_some_and(|&(level, _)| level < 2)
+    }
+
+    /// A guess at the work of the next step, which cannot be interrupted.
+    pub fn next_cost(&self) -> u64 {
+        match PLAN[self.stage.min(PLAN.len() - 1)] {
+            (0, Stage::Encode) if self.size <= SMALL_FUNCTION => 0,
+            (level, Stage::Encode) => self.size * [60, 300, 1500][level],
+            (level, _) if self.formulas[level].is_none() => 0,
+            (_, Stage::Ask(Effort::Local)) => 0,
+            _ => FIRST_QUERY * u64::from(self.solver.queries == 0),
+        }
     }
 
     pub fn step(&mut self, world: &mut World, tally: &Tally) -> Finding {
@@ -146,7 +187,11 @@ impl<'p> Prover<'p> {
         let is_finished = match stage {
             Stage::Encode => {
                 let sought = (0..tally.live.len()).map(|index| tally.is_open(LabelId::new(index))).collect();
-                let is_needed = level == 0 || self.formulas[0].as_ref().is_some_and(|formula| formula.is_coarse);
+                let is_needed = match (level, &self.formulas[level.saturating_sub(1)]) {
+                    (0, _) => self.size > SMALL_FUNCTION,
+                    (_, Some(coarser)) => coarser.is_coarse,
+                    (_, None) => level == 1 && self.size <= SMALL_FUNCTION,
+                };
                 self.formulas[level] =
                     is_needed.then(|| self.workshop.encode(&world.graph, DETAILS[level], sought)).flatten();
                 true
@@ -182,7 +227,7 @@ impl<'p> Prover<'p> {
                 at_stake.map(|occurrence| (occurrence.guard, occurrence.condition)).unzip();
             Houdini::new(formula, terms, guards, &goals)
         });
-        houdini.step(formula, terms, &mut self.solver, MEDIUM);
+        houdini.step(formula, terms, &mut self.solver, if level == 1 { SMALL } else { MEDIUM });
         if !houdini.is_done() {
             return false;
         }
@@ -258,7 +303,7 @@ impl<'p> Prover<'p> {
 
 /// Why the encoding never met the label: the nearest place where control could not go on toward it.
 fn dead_end(world: &World, formula: &Formula, label: LabelId) -> Option<Fact> {
-    let distances = world.graph.distances_to_label(label);
+    let distances = world.graph.blocks_to(label);
     let ends = formula.dead_ends.iter().map(|&(node, fact)| (distances[node as usize], fact));
     ends.filter(|end| end.0 != UNREACHABLE).min_by_key(|end| end.0).map(|end| end.1)
 }

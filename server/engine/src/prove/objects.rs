@@ -53,7 +53,15 @@ impl Val {
 #[derive(Clone, Copy)]
 pub struct Local {
     pub size: Option<Term>,
-    pub on_heap: bool,
+    pub home: Home,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Home {
+    Slot,
+    /// From `alloca`, or a variable-length array.
+    Stack,
+    Heap,
 }
 
 /// Terms, with a supply of variables.

@@ -6,7 +6,7 @@ use tightcov_solver::{Node, Term};
 
 use super::encoder::Encoder;
 use super::guard::Reason;
-use super::objects::{self, DEVICE, Local, Reach, Val};
+use super::objects::{self, DEVICE, Home, Local, Reach, Val};
 use crate::meaning::{has_certain_size, size_of_global};
 
 impl Encoder<'_, '_> {
@@ -89,25 +89,34 @@ impl Encoder<'_, '_> {
         Val::pointer(base.object(), terms.binary(Add, base.term, bytes))
     }
 
-    /// An operation on the offsets. Between objects its result is open.
-    pub fn within_one_object(&mut self, op: BinaryOp, a: Val, b: Val) -> Term {
+    /// `a - b` in bytes. Two objects lie an unknown distance apart.
+    pub fn distance(&mut self, a: Val, b: Val) -> Term {
+        let (bits, pair) = (self.program.pointer_bits, (a.object().min(b.object()), a.object().max(b.object())));
+        let gap = *self.gaps.entry(pair).or_insert_with(|| self.symbols.fresh(bits));
         let terms = &mut self.symbols.terms;
-        let (same, mut result) = (terms.equal(a.object(), b.object()), terms.binary(op, a.term, b.term));
-        if op != Sub && terms.value(a.object()) != Some(DEVICE) {
-            // Counted so, `p >= start` goes false when `p` steps just before its array, as it does natively.
-            let distance = terms.binary(Sub, a.term, b.term);
-            result = terms.with_constant(if op == ULt { SLt } else { SLe }, distance, 0);
-            let is_device = terms.with_constant(Eq, a.object(), DEVICE);
-            let unsigned = terms.binary(op, a.term, b.term);
-            result = terms.ite(is_device, unsigned, result);
+        let (same, zero, within) =
+            (terms.equal(pair.0, pair.1), terms.constant(0, bits), terms.binary(Sub, a.term, b.term));
+        let gap = terms.ite(same, zero, gap);
+        terms.binary(if a.object() == pair.0 { Add } else { Sub }, within, gap)
+    }
+
+    /// By the sign of the distance, so `p >= start` goes false when `p` steps just before its array, as it does natively.
+    fn order(&mut self, op: BinaryOp, a: Val, b: Val) -> Term {
+        let distance = self.distance(a, b);
+        let terms = &mut self.symbols.terms;
+        // Fixed addresses may be further apart than a signed distance shows.
+        if [a, b].iter().all(|pointer| terms.value(pointer.object()) == Some(DEVICE)) {
+            return terms.binary(op, a.term, b.term);
         }
-        let open = self.symbols.fresh(self.symbols.terms.width(result));
-        self.symbols.terms.ite(same, result, open)
+        if [a, b].iter().any(|pointer| matches!(terms.value(pointer.object()), Some(0 | DEVICE))) {
+            return self.symbols.fresh(1);
+        }
+        terms.with_constant(if op == ULt { SLt } else { SLe }, distance, 0)
     }
 
     pub fn compare_pointers(&mut self, op: BinaryOp, a: Val, b: Val) -> Term {
         if matches!(op, ULt | ULe) {
-            return self.within_one_object(op, a, b);
+            return self.order(op, a, b);
         }
         let (a_valid, b_valid, coincide) = (self.is_valid(a), self.is_valid(b), self.may_coincide(a, b));
         let (open, terms) = (self.symbols.fresh(1), &mut self.symbols.terms);
@@ -124,7 +133,7 @@ impl Encoder<'_, '_> {
     /// object number, unless that is of a block allocated since.
     fn may_coincide(&mut self, a: Val, b: Val) -> Term {
         let [xs, ys] = [a, b].map(|pointer| self.symbols.alternatives(pointer.object()));
-        let is_block = |&number: &u128| self.local(number).is_some_and(|local| local.on_heap);
+        let is_block = |&number: &u128| self.local(number).is_some_and(|local| local.home == Home::Heap);
         let is_literal = |&number: &u128| {
             objects::global_of(self.program, number)
                 .is_some_and(|id| self.program.global(id).storage == Storage::Constant)

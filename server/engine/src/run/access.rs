@@ -34,6 +34,9 @@ impl Machine<'_, '_> {
             _ if writes && !writable => return Err(Stop::Fails(Fault::WriteToConstant)),
             _ => {}
         }
+        if self.symbolic && !self.trace.is_doubtful {
+            self.note_use(pointer.object, writes);
+        }
         if !self.stretch(pointer, length)? {
             let inside = self.is_inside(pointer, length);
             match kind {

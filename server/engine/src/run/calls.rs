@@ -5,7 +5,7 @@ use tightcov_ir::{BlockId, Body, Call, Code, Destination, Fault, Fidelity, Funct
 use super::memory::{Byte, Kind, Object};
 use super::value::{ObjectId, Value};
 use super::{Flow, Machine, Stop};
-use crate::graph::{Graph, UNREACHABLE};
+use crate::graph::{Graph, Outlook};
 use crate::input::Callee;
 use crate::{Approximation, Bound, Cause};
 
@@ -27,8 +27,7 @@ pub(super) struct Frame<'p> {
     /// Stands for the latest call made from a function with labels, and `depth` counts the calls since.
     pub context: u32,
     pub depth: u8,
-    /// A live label may follow its return.
-    pub resumes: bool,
+    pub outlook: Outlook,
 }
 
 impl Frame<'_> {
@@ -60,7 +59,9 @@ impl<'p> Machine<'_, 'p> {
             is_users: matches!(self.program.function(function).body, Body::Defined(_)),
             context: if from_labels { self.here() } else { self.frame().context },
             depth: if graph.has_labels[function.index()] { 0 } else { caller.map_or(0, |c| c.depth.saturating_add(1)) },
-            resumes: caller.is_some_and(|caller| caller.resumes || graph.distance(caller.node(graph)) != UNREACHABLE),
+            outlook: caller.map_or(Outlook::NOTHING, |caller| {
+                graph.outlook_from(caller.function, caller.node(graph), caller.outlook)
+            }),
         };
         self.registers.resize(frame.registers + code.registers.len(), Value::UNDEFINED);
         for (parameter, argument) in code.parameters.iter().zip(arguments) {

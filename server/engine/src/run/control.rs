@@ -162,7 +162,7 @@ impl<'p> Machine<'_, 'p> {
     }
 
     fn aim(&self, target: BlockId) -> Aim {
-        Aim::Branch { target: self.world.graph.node(self.frame().function, target), resumes: self.frame().resumes }
+        Aim::Branch(self.world.graph.node(self.frame().function, target))
     }
 
     #[inline]

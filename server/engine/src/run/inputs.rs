@@ -111,7 +111,6 @@ impl<'p> Machine<'_, 'p> {
 
     /// The pointer that the input holds at `holder`: null, to an object of its own, or into another's.
     fn input_pointer(&mut self, holder: Var, shape: ShapeId) -> Flow<(PlaceId, Value)> {
-        self.approximate(Approximation::InputShape);
         let to = if let ShapeKind::Pointer { to, .. } = self.program.shape(shape).kind { to } else { shape };
         let own = self.world.places.pointee(self.program, holder, to);
         let toggle = self.variable(own.toggle(), 1);
@@ -125,6 +124,7 @@ impl<'p> Machine<'_, 'p> {
             if [place, PlaceId(target as u32)].iter().any(|&side| self.is_unaliased(side)) {
                 break;
             }
+            self.approximate(Approximation::InputShape);
             let element = self.world.places.shape(place).map_or(1, |shape| self.program.shape(shape).size.max(1));
             let count = self.variable(place.alias_offset(), 32);
             let count = self.resize(count, 32, OFFSET_BITS, true);
@@ -275,7 +275,9 @@ impl<'p> Machine<'_, 'p> {
             {
                 self.assume(value.validity())?;
                 let size = self.program.shape(*to).size.saturating_mul(parameter.least_elements.into());
-                self.validate(value, Value::number(size.into()), 1, false).map_err(|_| Stop::Rejected)?;
+                self.stretch(value, Value::number(size.into())).map_err(|_| Stop::Rejected)?;
+                let inside = self.is_inside(value, Value::number(size.into()));
+                self.assume(inside)?;
             }
             arguments.push(value);
         }
@@ -299,6 +301,7 @@ impl<'p> Machine<'_, 'p> {
         };
         let (width, step) =
             (self.width(code.registers[code.parameters[0].register.index()]), self.program.pointer_bytes());
+        self.approximate(Approximation::InputShape);
         let others = self.binary(Sub, argc, Value::number(1), width);
         let is_small = self.binary(ULt, others, Value::number(MAX_ARGUMENTS), width);
         self.assume(is_small)?;
@@ -315,6 +318,32 @@ impl<'p> Machine<'_, 'p> {
             }
         }
         Ok(())
+    }
+
+    /// Inputs that alias behave like separate ones with equal contents, until one is written and another read.
+    pub(super) fn note_use(&mut self, id: ObjectId, writes: bool) {
+        let is_pointee = |id: ObjectId| self.memory[id].kind == Kind::Pointee;
+        let is_shared = match self.memory[id].kind {
+            Kind::Global(global) => self.program.global(global).escapes && self.memory[id].writable,
+            kind => matches!(kind, Kind::Pointee | Kind::Device),
+        };
+        if !is_shared || self.written[0] == id && (writes || self.written[1] == ObjectId::NONE) {
+            return;
+        }
+        if !writes {
+            let may_be_it =
+                |&other: &ObjectId| other != ObjectId::NONE && other != id && (is_pointee(id) || is_pointee(other));
+            if self.written.iter().any(may_be_it) {
+                self.approximate(Approximation::InputShape);
+            }
+        } else if self.written[0] == ObjectId::NONE {
+            self.written[0] = id;
+        } else if self.written[1] == ObjectId::NONE || is_pointee(id) {
+            if is_pointee(self.written[1]) && self.written[1] != id {
+                self.approximate(Approximation::InputShape);
+            }
+            self.written[1] = id;
+        }
     }
 
     pub(super) fn input_objects(&self) -> Vec<(PlaceId, ShapeId)> {

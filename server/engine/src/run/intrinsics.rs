@@ -2,7 +2,7 @@
 
 use tightcov_ir::BinaryOp::*;
 use tightcov_ir::{Code, Fault, Intrinsic, Math, Operand, Ty};
-use tightcov_solver::semantics::{from_float, signed, to_float};
+use tightcov_solver::semantics::{from_float, mask, signed, to_float};
 
 use super::memory::{Bounds, Kind, Object};
 use super::pointers::number;
@@ -53,8 +53,12 @@ impl Machine<'_, '_> {
             }
             Intrinsic::Approximate => {
                 self.approximate(Approximation::Library);
-                self.notes.approximate = true;
-                return Ok(first);
+                let can_distort = self.world.distortion > 0 && first.holds() && matches!(result, Some(Ty::Int(8..)));
+                self.notes.approximate |= !can_distort;
+                let value = signed(first.bits, last_width);
+                let distorted =
+                    value.wrapping_mul(2).wrapping_add(value.signum() * i128::from(self.world.distortion / 2));
+                return Ok(if can_distort { Value::number(distorted as u128 & mask(last_width)) } else { first });
             }
             Intrinsic::ReturnsTwice => drop(self.forfeit(Cause::Unsupported("setjmp".into()))),
             Intrinsic::Output if self.request.mode == Mode::Closed => self.output.push(first.bits as u8),
@@ -108,6 +112,7 @@ impl Machine<'_, '_> {
         if !self.decide(pointer.validity(), Aim::Variation, self.here()) {
             return Ok(());
         }
+        self.approximate(Approximation::Library);
         let at_start = self.binary(Eq, pointer, number(0), OFFSET_BITS);
         self.require(at_start, Fault::BadFree)?;
         let object = &self.memory[pointer.object];
@@ -151,6 +156,7 @@ impl Machine<'_, '_> {
 
     fn overlaps(&mut self, a: Value, b: Value, size: Value) -> Value {
         if a.object != b.object || a.is_null() {
+            // Inputs that overlapped would only fail sooner.
             return Value::number(0);
         }
         let [ahead, behind] = [(a, b), (b, a)].map(|(later, earlier)| {
@@ -162,7 +168,12 @@ impl Machine<'_, '_> {
     }
 
     fn declare_array(&mut self, pointer: Value, size: Value) -> Flow {
-        self.approximate(Approximation::InputShape);
+        let is_fresh = matches!(self.memory[pointer.object].bounds, Bounds::Elastic { .. })
+            && self.memory[pointer.object].extent.is_empty();
+        let is_plain = size.term.is_none() && size.bits <= self.reach(pointer.object) as u128 && pointer.offset() == 0;
+        if !(is_plain && (is_fresh || pointer.is_null()) && self.frames.len() == 1) {
+            self.approximate(Approximation::InputShape);
+        }
         if pointer.is_null() {
             let empty = self.binary(Eq, size, number(0), OFFSET_BITS);
             let either = self.or(pointer.validity(), empty);

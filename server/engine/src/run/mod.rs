@@ -34,6 +34,8 @@ use crate::{Approximation, Bound, Cause, Obstacle, Test};
 
 /// Past so many constraints a run goes on concretely.
 const MAX_LINKS: usize = 2000;
+/// Past so many forks at one place, a run lists only some.
+const DENSE_FORKS: u16 = 32;
 
 /// What all the runs of one analysis share.
 pub struct World<'p> {
@@ -44,6 +46,9 @@ pub struct World<'p> {
     pub coverage: Coverage,
     /// A repeatable estimate of the time spent, in steps.
     pub work: u64,
+    /// If not zero, runs get other addresses and other results of the same sign from approximate models, and do not
+    /// count those as approximate. A test that comes out the same does not depend on them.
+    pub distortion: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,6 +148,9 @@ struct Machine<'a, 'p> {
     probe: Option<LabelId>,
     /// For each label: 0, 1 once probed, 2 once hit.
     marks: Vec<u8>,
+    forks_by_edge: [u16; 256],
+    /// The first two objects written among those that input pointers may point to.
+    written: [ObjectId; 2],
     notes: record::Notes,
     output: Vec<u8>,
 }
@@ -150,7 +158,7 @@ struct Machine<'a, 'p> {
 impl<'p> World<'p> {
     pub fn new(program: &'p Program) -> Self {
         let (places, terms) = Default::default();
-        World { program, graph: Graph::new(program), places, terms, coverage: Coverage::new(), work: 0 }
+        World { program, graph: Graph::new(program), places, terms, coverage: Coverage::new(), work: 0, distortion: 0 }
     }
 
     pub fn run(&mut self, request: Request) -> Run {
@@ -177,6 +185,8 @@ impl<'p> World<'p> {
             counters: Counters::default(),
             probe: None,
             marks: vec![0; program.labels.len()],
+            forks_by_edge: [0; 256],
+            written: [ObjectId::NONE; 2],
             notes: record::Notes::default(),
             output: Vec::new(),
         };
@@ -263,13 +273,19 @@ impl Machine<'_, '_> {
     }
 
     fn fork(&mut self, turn: Turn, aim: Aim, edge: u32) {
+        let count = &mut self.forks_by_edge[edge as usize % 256];
+        *count = count.saturating_add(1);
+        if *count > DENSE_FORKS && !count.is_multiple_of(16) && aim != Aim::Repair && self.trace.is_doubtful {
+            return;
+        }
         let prefix = self.trace.prefix;
         let key = match turn {
             Turn::Solve(condition) => prefix.key_with(condition),
             Turn::Set(var, value) => prefix.key_with((var, value)),
         };
         let depth = self.frames.last().map_or(0, |frame| frame.depth);
-        self.trace.forks.push(Fork { prefix, turn, key, aim, edge, probe: self.probe, depth });
+        let position = self.frames.last().map(|frame| (frame.node(&self.world.graph), frame.outlook));
+        self.trace.forks.push(Fork { prefix, turn, key, aim, edge, probe: self.probe, depth, position });
     }
 
     /// Identifies the present instruction as if it were an edge.
@@ -307,10 +323,13 @@ impl Machine<'_, '_> {
         if self.passes(condition) { Ok(()) } else { Err(Stop::Fails(fault)) }
     }
 
-    /// As [`Self::passes`], where the runs that would fail go on natively, and so are missing from an exploration.
+    /// As [`Self::passes`], where a run that fails would go on natively, so that the rest of it is missing.
     fn confine(&mut self, condition: Value, cause: Cause) -> Option<Forfeit> {
-        let fails = !self.passes(condition);
-        (fails || condition.term.is_some()).then(|| self.forfeit(cause)).filter(|_| fails)
+        if condition.holds() && !self.trace.is_doubtful {
+            // If no input fails here, nothing is missing.
+            self.decide(condition, Aim::Variation, self.here());
+        }
+        (!self.passes(condition)).then(|| self.forfeit(cause))
     }
 
     fn expect(&mut self, condition: Value, fault: Fault) -> Flow {

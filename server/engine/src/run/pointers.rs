@@ -5,7 +5,8 @@ use tightcov_ir::{Fault, Program, Storage};
 
 use super::memory::{Bounds, Kind};
 use super::value::{OFFSET_BITS, ObjectId, Value};
-use super::{Aim, Flow, Machine, Turn};
+use super::{Aim, Flow, Machine, Stop, Turn};
+use crate::input::{Place, PlaceId};
 use crate::{Approximation, Bound, Cause};
 
 /// An index this large is outside any object, and a smaller one cannot wrap an offset.
@@ -96,6 +97,10 @@ impl Machine<'_, '_> {
         let (a_valid, b_valid) = (a.validity(), b.validity());
         let either = self.or(a_valid, b_valid);
         let mut equal = self.not(either);
+        let may_be_valid = |pointer: Value| !pointer.is_null() || pointer.non_null.is_some();
+        if (a.is_null() || b.is_null()) && may_be_valid(a) && may_be_valid(b) {
+            self.approximate(Approximation::InputShape);
+        }
         if !a.is_null() && a.object == b.object {
             let (both, same) = (self.and(a_valid, b_valid), self.binary(Eq, a, b, OFFSET_BITS));
             let same = self.and(both, same);
@@ -103,9 +108,28 @@ impl Machine<'_, '_> {
         } else if !a.is_null() && !b.is_null() {
             // One object may start where another ends, and equal literals may share their storage.
             self.approximate(Approximation::Address);
-            self.wish_alias(a.object, b.object, Aim::Variation);
+            let seeks_end = self.walks_toward(a, b) || self.walks_toward(b, a);
+            self.wish_alias(a.object, b.object, if seeks_end { Aim::Repair } else { Aim::Variation });
+            if seeks_end && self.probe.is_none() {
+                return Err(Stop::Rejected);
+            }
         }
         Ok(if op == Eq { equal } else { self.not(equal) })
+    }
+
+    /// Whether they look like the cursor and the end of one buffer. A test in which they never meet would be absurd.
+    fn walks_toward(&self, cursor: Value, end: Value) -> bool {
+        let holder = |pointer: Value| match self.world.places.get(self.memory[pointer.object].place?) {
+            Place::Pointee(holder) => match self.world.places.get(PlaceId::of(holder)) {
+                Place::Argument(_) => Some(None),
+                _ => Some(Some(holder.space)),
+            },
+            _ => None,
+        };
+        let (buffer, limit) = (&self.memory[cursor.object], &self.memory[end.object]);
+        let is_untouched = limit.extent.is_empty() && matches!(limit.bounds, Bounds::Elastic { .. });
+        let are_siblings = || holder(cursor).is_some() && holder(cursor) == holder(end);
+        cursor.offset() != 0 && is_untouched && buffer.shape == limit.shape && are_siblings()
     }
 
     pub(super) fn distance(&mut self, a: Value, b: Value) -> Flow<Value> {
@@ -155,7 +179,7 @@ impl Machine<'_, '_> {
 
     fn expose(&mut self, id: ObjectId) -> Flow<u64> {
         self.approximate(Approximation::Address);
-        self.notes.approximate = true;
+        self.notes.approximate |= self.world.distortion == 0;
         if let Some(address) = self.memory[id].address {
             return Ok(address);
         }
@@ -164,7 +188,8 @@ impl Machine<'_, '_> {
             Bounds::Elastic { .. } => (self.reach(id) as u64, self.reach(id) as u64),
         };
         let align = self.memory[id].shape.map_or(1, |shape| self.program.shape(shape).align).max(16);
-        let address = (self.next_address + below).next_multiple_of(align.into());
+        let address =
+            (self.next_address + below + 0x1b0 * u64::from(self.world.distortion)).next_multiple_of(align.into());
         let end = u128::from(address) + u128::from(above) + 16;
         if end >> self.program.pointer_bits != 0 {
             return Err(self.stuck(Cause::Bound(Bound::ObjectSize)));

@@ -66,8 +66,28 @@ impl Machine<'_, '_> {
         let is_text = object.is_string || shape.is_some_and(|shape| matches!(shape.kind, ShapeKind::Char { .. }));
         let unit =
             (1..).map(|count| count * element).find(|unit| unit % u64::from(object.align) == 0).unwrap_or(element);
-        let end = (object.extent.end as u64 + u64::from(is_text)).max(1).next_multiple_of(element);
+        let last = object.place.and_then(|place| self.settled.get(&place.byte(object.extent.end - 1)));
+        let needs_terminator = is_text && last.is_some_and(|last| !matches!(last, Byte::Data { value: 0, .. }));
+        let end = (object.extent.end as u64 + u64::from(needs_terminator))
+            .max(self.stated_length(id).unwrap_or(0) * element)
+            .max(1)
+            .next_multiple_of(element);
         -(object.extent.start.unsigned_abs().next_multiple_of(unit) as i64)..end as i64
+    }
+
+    /// The argument after a buffer is most likely its length, and a test reads wrong if the buffer is shorter.
+    fn stated_length(&self, id: ObjectId) -> Option<u64> {
+        let (object, places) = (&self.memory[id], &self.world.places);
+        let Place::Pointee(holder) = places.get(object.place?) else { return None };
+        let Place::Argument(index) = places.get(PlaceId::of(holder)) else { return None };
+        let next = self.reads.iter().find(|read| places.get(PlaceId::of(read.first)) == Place::Argument(index + 1))?;
+        let (length, element) = (self.program.shape(next.shape), self.program.shape(object.shape?));
+        let is_size =
+            length.kind == ShapeKind::Int { signed: false } && length.size == self.program.pointer_bytes().into();
+        let is_buffer =
+            element.size <= 1 || object.extent.end as u64 > element.size || is_size && !element.is_aggregate();
+        let is_count = matches!(length.kind, ShapeKind::Int { .. }) && next.value?.bits <= 4096;
+        (is_buffer && is_count).then_some(next.value?.bits as u64)
     }
 
     pub(super) fn test(&mut self, result: &Flow<Value>, hits: &[LabelId]) -> Test {

@@ -7,6 +7,7 @@ use tightcov_ir::LabelId;
 use tightcov_solver::{Term, Var};
 
 use crate::Obstacle;
+use crate::graph::Outlook;
 
 /// A path's constraints up to some point: the last link, and a hash of them all.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,6 +45,8 @@ pub struct Fork {
     pub probe: Option<LabelId>,
     /// Calls between it and a function with labels.
     pub depth: u8,
+    /// The node that it is in, unless the root has not begun, and what follows that function.
+    pub position: Option<(u32, Outlook)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,8 +58,8 @@ pub enum Turn {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
-    /// To this node. `resumes` if a live label may follow the function's return.
-    Branch { target: u32, resumes: bool },
+    /// To this node.
+    Branch(u32),
     /// Past the check or assumption that ended the run.
     Repair,
     /// To another value of something pinned, or another shape.
@@ -85,15 +88,23 @@ pub struct Trace {
     pub prefix: Prefix,
     pub label_constraints: u32,
     assumed: FxHashSet<Term>,
+    /// Some doubt is about all labels, so nothing is lost by leaving forks out.
+    pub is_doubtful: bool,
 }
 
 impl Trace {
     pub fn forfeit(&mut self, label: Option<LabelId>, obstacle: Obstacle) -> Forfeit {
+        self.is_doubtful |= label.is_none();
         let is_like = |(other, earlier): &(_, Obstacle)| *other == label && earlier.cause == obstacle.cause;
         if !self.doubts.iter().rev().take(32).any(is_like) {
             self.doubts.push((label, obstacle));
         }
         Forfeit(())
+    }
+
+    /// The way past the check that ended the run.
+    pub fn repair(&self) -> Option<Fork> {
+        self.forks.last().copied().filter(|fork| fork.aim == Aim::Repair && fork.probe.is_none())
     }
 
     pub fn assumes(&self, condition: Term) -> bool {

@@ -11,10 +11,10 @@ use tightcov_ir::LabelId;
 
 use super::explorer::Lead;
 use crate::graph::UNREACHABLE;
-use crate::run::{Aim, Novelty, World};
+use crate::run::{Aim, Fork, Novelty, World};
 
 /// What a first attempt is expected to cost, at each level of solver effort.
-const FIRST_COSTS: [u64; 4] = [2_000, 100_000, 2_000_000, 20_000_000];
+const FIRST_COSTS: [u64; 4] = [2_000, 300_000, 2_000_000, 20_000_000];
 pub const LEVELS: u8 = FIRST_COSTS.len() as u8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,19 +53,28 @@ fn weight(lead: &Lead, world: &World, live: &[bool]) -> Option<u64> {
     if lead.keeps.map(|(label, _)| label).or(fork.probe).is_some_and(|label| !live[label.index()]) {
         return None;
     }
+    if lead.keeps.is_some() {
+        return Some(60);
+    }
+    let steps = if fork.probe.is_some() { 0 } else { steps_to_label(fork, world)? };
     let kind = match fork.aim {
-        _ if lead.keeps.is_some() => 4,
-        Aim::Hit | Aim::Miss => 1,
-        Aim::Repair => 2,
-        Aim::Variation => 12,
-        Aim::Branch { target, resumes } => {
-            let distance = if fork.probe.is_some() { 0 } else { world.graph.distance(target) };
-            let remoteness =
-                if distance == UNREACHABLE { resumes.then_some(2)? } else { u64::from(distance.min(16)) / 8 };
-            (if world.coverage.has_seen(fork.edge) { 6 } else { 1 }) * (2 + remoteness)
-        }
+        Aim::Hit | Aim::Miss | Aim::Repair => 1,
+        Aim::Branch(_) if !world.coverage.has_seen(fork.edge) => 1,
+        Aim::Branch(_) => 5,
+        Aim::Variation => 8,
     };
-    Some(kind * (2 + u64::from(fork.depth.min(8))))
+    Some(kind * (4 + u64::from(steps.min(4000)).isqrt() + u64::from(fork.depth.min(6))))
+}
+
+pub fn steps_to_label(fork: &Fork, world: &World) -> Option<u32> {
+    let Some((node, outlook)) = fork.position else { return Some(0) };
+    let steps = match fork.aim {
+        Aim::Branch(target) => world.graph.steps_to_label(target, outlook),
+        // Another shape of input may change the run anywhere.
+        Aim::Variation => world.graph.steps_to_label(node, outlook).min(400),
+        _ => world.graph.steps_to_label(node, outlook),
+    };
+    (steps != UNREACHABLE).then_some(steps)
 }
 
 impl Agenda {

@@ -8,15 +8,19 @@ use std::collections::VecDeque;
 use tightcov_solver::{Answer, Effort};
 
 use super::Search;
-use super::agenda::{Agenda, LEVELS};
-use super::explorer::{Fidelity, Lead};
+use super::agenda::{Agenda, LEVELS, steps_to_label};
+use super::explorer::{Fidelity, Lead, Question};
 use super::mutate::Mutator;
 use crate::input::Input;
 use crate::prove::{Finding, Prover};
-use crate::run::{Aim, Mode, Novelty, Request};
+use crate::run::{Aim, Mode, Novelty, Request, Run};
 use crate::{Cause, seed};
 
 const SHORT_RUN: u64 = 20_000;
+/// The work spent on reasons for what exploration has already proved.
+const EXPLAINING: u64 = 600_000;
+const MAX_REPAIRS: usize = 32;
+const MAX_REPAIRS_AT_ONE_PLACE: usize = 3;
 const LONGEST_RUN: u64 = 100_000_000;
 const EFFORTS: [Effort; LEVELS as usize] =
     [Effort::Local, Effort::Z3(30_000), Effort::Z3(400_000), Effort::Z3(5_000_000)];
@@ -36,7 +40,7 @@ enum Means {
 
 /// Each means, the work that the others do before its first turn, and how much its own work weighs.
 const MEANS: [(Means, u64, u64); 4] =
-    [(Means::Paths, 0, 1), (Means::Mutation, 20_000, 3), (Means::LongRuns, 200_000, 4), (Means::Proof, 60_000, 1)];
+    [(Means::Paths, 0, 1), (Means::Mutation, 20_000, 5), (Means::LongRuns, 1_000_000, 8), (Means::Proof, 60_000, 1)];
 
 struct Auto<'s, 'a, 'p> {
     search: &'s mut Search<'a, 'p>,
@@ -50,7 +54,7 @@ struct Auto<'s, 'a, 'p> {
 }
 
 pub(super) fn search(search: &mut Search) {
-    let (mutator, prover) = (Mutator::new(&search.world), Prover::new(search.world.program, search.tally.deadline));
+    let (mutator, prover) = (Mutator::new(&search.world), Prover::new(&search.world, search.tally.deadline));
     let mut auto =
         Auto { search, agenda: Agenda::default(), mutator, prover, unfinished: VecDeque::new(), aimed: (0, 0) };
     auto.search.world.graph.aim_at(&auto.search.tally.live);
@@ -79,7 +83,12 @@ impl Auto<'_, '_, '_> {
             }
             if self.agenda.is_empty() && has_open && self.search.exhausted().len() == self.search.tally.open().count() {
                 // Nothing is left to find, but the prover can say why.
-                while self.prover.can_explain() && self.search.tally.open().next().is_some() && self.search.goes_on() {
+                let limit = self.work() + EXPLAINING;
+                while self.prover.can_explain()
+                    && self.work() < limit
+                    && self.search.tally.open().next().is_some()
+                    && self.search.goes_on()
+                {
                     self.prove();
                 }
                 self.search.prove_exhausted();
@@ -92,7 +101,12 @@ impl Auto<'_, '_, '_> {
                 Means::LongRuns => !self.unfinished.is_empty(),
                 Means::Proof => has_open && !self.prover.is_done(),
             };
-            let due = |&index: &usize| MEANS[index].1 + idle[index] * MEANS[index].2;
+            let next_cost = |means: Means| match means {
+                Means::Proof => 2 * self.prover.next_cost(),
+                Means::LongRuns => self.unfinished.front().map_or(0, |run| run.1 / 4),
+                Means::Paths | Means::Mutation => 0,
+            };
+            let due = |&index: &usize| MEANS[index].1 + (idle[index] + next_cost(MEANS[index].0)) * MEANS[index].2;
             let turn = (0..MEANS.len()).filter(is_ready).min_by_key(due);
             let Some(turn) = turn.filter(|_| self.search.goes_on()) else { break };
             let (work, progress) = (self.work(), self.search.tally.progress);
@@ -165,38 +179,65 @@ impl Auto<'_, '_, '_> {
         self.explore_within(input, from, novelty, SHORT_RUN);
     }
 
+    /// Repairs come at once, and the last run's leads are taken first, so that all leads start from the mended input.
     fn explore_within(&mut self, input: Input, from: Option<&Lead>, novelty: Novelty, max_steps: u64) {
-        let Search { world, tally, explorer, stats, .. } = &mut *self.search;
-        let is_full = self.agenda.leads > MAX_LEADS || world.terms.count() > MAX_TERMS;
-        let mode = if is_full { Mode::Concrete } else { Mode::Tight };
-        let mut run = world.run(Request {
-            input: &input,
-            mode,
-            watched: Some(&tally.live),
-            max_steps: tally.affordable(max_steps),
-        });
-        tally.offer(world, &input, &run);
-        stats.most_label_constraints = stats.most_label_constraints.max(run.trace.label_constraints);
-        let novelty = novelty.max(run.novelty);
-        if novelty > Novelty::None {
-            self.mutator.keep(&input, &mut run);
+        let is_full = self.agenda.leads > MAX_LEADS || self.search.world.terms.count() > MAX_TERMS;
+        let (mode, max_steps) =
+            (if is_full { Mode::Concrete } else { Mode::Tight }, self.search.tally.affordable(max_steps));
+        let (mut runs, mut next, mut mended) = (Vec::new(), Some(input), Vec::new());
+        while let Some(input) = next.take() {
+            let run = self.search.world.run(Request {
+                input: &input,
+                mode,
+                watched: Some(&self.search.tally.live),
+                max_steps,
+            });
+            if runs.len() < MAX_REPAIRS && self.search.goes_on() {
+                next = self.repair(&input, &run, &mut mended);
+            }
+            runs.push((input, run));
         }
-        let is_promising = novelty == Novelty::Edge || from.is_none_or(|lead| lead.fork.aim == Aim::Hit);
-        if run.ran_out_of_steps && max_steps == SHORT_RUN && (is_promising || self.unfinished.len() < 2) {
-            self.unfinished.push_front((input.clone(), 16 * SHORT_RUN));
+        let novelty = runs.iter().map(|(_, run)| run.novelty).fold(novelty, Novelty::max);
+        let (Search { world, tally, explorer, stats, .. }, mut is_last) = (&mut *self.search, true);
+        while let Some((input, mut run)) = runs.pop() {
+            tally.offer(world, &input, &run);
+            stats.most_label_constraints = stats.most_label_constraints.max(run.trace.label_constraints);
+            if std::mem::take(&mut is_last) && novelty > Novelty::None {
+                self.mutator.keep(&input, &mut run);
+            }
+            let is_promising = run.novelty == Novelty::Edge && self.unfinished.len() < 8
+                || from.is_some_and(|lead| lead.fork.aim == Aim::Hit);
+            if run.ran_out_of_steps && max_steps == SHORT_RUN && (is_promising || self.unfinished.len() < 2) {
+                self.unfinished.push_front((input.clone(), 16 * SHORT_RUN));
+            }
+            if is_full {
+                explorer.doubts.raise(None, Cause::Budget);
+                continue;
+            }
+            for lead in explorer.absorb(input, &mut run, from.filter(|_| runs.is_empty()), &tally.live) {
+                self.agenda.add(lead, 0, novelty, world, &tally.live);
+            }
         }
-        if is_full {
-            return explorer.doubts.raise(None, Cause::Budget);
+    }
+
+    /// An input that gets past the check which ended the run, if that is worth having and easy to find.
+    fn repair(&mut self, input: &Input, run: &Run, mended: &mut Vec<u32>) -> Option<Input> {
+        let Search { world, tally, explorer, .. } = &mut *self.search;
+        let fork = run.trace.repair()?;
+        let hits: Vec<_> =
+            run.trace.hits.iter().filter(|(label, _)| tally.live[label.index()]).map(|hit| hit.1).take(16).collect();
+        let is_endless = mended.iter().filter(|&&edge| edge == fork.edge).count() >= MAX_REPAIRS_AT_ONE_PLACE;
+        if is_endless || hits.is_empty() && steps_to_label(&fork, world).is_none() {
+            return None;
         }
-        for lead in explorer.absorb(input, &mut run, from, &tally.live) {
-            // A repair continues the run that it repairs.
-            let inherited = if lead.fork.aim == Aim::Repair && from.is_some_and(|from| from.fork.aim == Aim::Repair) {
-                Novelty::Count
-            } else {
-                Novelty::None
-            };
-            self.agenda.add(lead, 0, novelty.max(inherited), world, &tally.live);
-        }
+        mended.push(fork.edge);
+        let question = Question { input, links: &run.trace.links, fork: &fork, hits: &hits };
+        [Fidelity::Exact, Fidelity::WithoutPins].into_iter().find_map(|fidelity| {
+            match explorer.ask(&mut world.terms, question, fidelity, Effort::Local) {
+                Answer::Sat(input) => Some(input),
+                _ => None,
+            }
+        })
     }
 
     fn follow_lead(&mut self) {

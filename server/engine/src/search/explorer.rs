@@ -12,7 +12,7 @@ use tightcov_solver::{Answer, Effort, Solver, Term, Terms};
 
 use super::doubts::Doubts;
 use crate::input::{self, Input};
-use crate::run::{Aim, End, Fork, Link, Prefix, Run, Turn, links_of};
+use crate::run::{End, Fork, Link, Prefix, Run, Turn, links_of};
 use crate::{Approximation, Cause};
 
 pub struct Path {
@@ -26,6 +26,15 @@ pub struct Lead {
     pub fork: Fork,
     /// A hit earlier on the path that the new input should keep, since this run was no clean test of it.
     pub keeps: Option<(LabelId, Prefix)>,
+}
+
+/// For an input like this one that takes the fork and keeps the hits.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub input: &'a Input,
+    pub links: &'a [Link],
+    pub fork: &'a Fork,
+    pub hits: &'a [Prefix],
 }
 
 /// How much of a lead's path the new input must follow.
@@ -70,13 +79,14 @@ impl Explorer {
     /// Takes in a symbolic run, and gives its new leads in path order. `from` is the lead that it should have followed.
     pub fn absorb(&mut self, input: Input, run: &mut Run, from: Option<&Lead>, live: &[bool]) -> Vec<Lead> {
         let trace = std::mem::take(&mut run.trace);
+        let is_stopped = trace.repair().is_some();
         self.taken.extend(&trace.taken);
         trace.doubts.into_iter().for_each(|(label, doubt)| self.doubts.add(label, doubt));
         if let Some(lead) = from.filter(|lead| !self.taken.contains(&lead.fork.key)) {
             self.doubts.raise(lead.fork.probe, Cause::Approximation(Approximation::Concretised));
         }
         // A run that a check stopped is only the start of the path that the repair will follow.
-        let is_stopped = trace.forks.last().is_some_and(|fork| fork.aim == Aim::Repair && fork.probe.is_none());
+
         if !is_stopped && run.end != End::Rejected {
             self.ends.insert(trace.prefix.key);
         }
@@ -98,8 +108,13 @@ impl Explorer {
     }
 
     pub fn solve(&mut self, terms: &mut Terms, lead: &Lead, fidelity: Fidelity, effort: Effort) -> Answer {
-        let Path { input, links } = &*lead.path;
-        let goal = match lead.fork.turn {
+        let (Path { input, links }, hit) = (&*lead.path, lead.keeps.map(|(_, hit)| hit));
+        self.ask(terms, Question { input, links, fork: &lead.fork, hits: hit.as_slice() }, fidelity, effort)
+    }
+
+    pub fn ask(&mut self, terms: &mut Terms, question: Question, fidelity: Fidelity, effort: Effort) -> Answer {
+        let Question { input, links, fork, hits } = question;
+        let goal = match fork.turn {
             Turn::Solve(goal) => goal,
             Turn::Set(var, value) => {
                 let mut input = input.clone();
@@ -107,7 +122,7 @@ impl Explorer {
                 return Answer::Sat(input);
             }
         };
-        let prefixes = [Some(lead.fork.prefix), lead.keeps.map(|(_, hit)| hit)].into_iter().flatten();
+        let prefixes = [fork.prefix].into_iter().chain(hits.iter().copied());
         let binds = |link: &&Link| fidelity == Fidelity::Exact || fidelity == Fidelity::WithoutPins && !link.is_pin;
         let context: Vec<Term> =
             prefixes.flat_map(|prefix| links_of(links, prefix)).filter(binds).map(|link| link.condition).collect();
