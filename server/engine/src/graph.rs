@@ -82,7 +82,8 @@ impl Graph {
                 Body::Defined(code) | Body::Model { code, .. } => {
                     for (node, block) in (first..).zip(&code.blocks) {
                         graph.add_block(id, node, block);
-                        assumptions.extend(block.instructions.iter().any(|i| is_assumption(&i.op)).then_some(node));
+                        assumptions
+                            .extend(block.instructions.iter().any(|i| is_assumption(&i.op)).then_some((0, node)));
                         returns.extend(
                             matches!(block.terminator, Terminator::Return(_) | Terminator::Unsupported(_))
                                 .then_some(node),
@@ -176,14 +177,15 @@ impl Graph {
         self.nodes[self.first_nodes[function.index()] as usize].exit != UNREACHABLE
     }
 
-    pub fn aim_at(&mut self, live: &[bool]) {
-        let targets = self.probes.iter().zip(live).filter(|(_, live)| **live).flat_map(|(nodes, _)| nodes);
-        self.distances = self.distances_to(targets.copied(), |node| node.cost);
+    /// Each live label comes with the steps that count as still to go on reaching it.
+    pub fn aim_at(&mut self, live: impl Iterator<Item = (LabelId, u32)>) {
+        let targets = live.flat_map(|(label, steps)| self.probes[label.index()].iter().map(move |&node| (steps, node)));
+        self.distances = self.distances_to(targets, |node| node.cost);
     }
 
     /// How many blocks each node is from the label, if every call returned.
     pub fn blocks_to(&self, label: LabelId) -> Vec<u32> {
-        self.distances_to(self.probes[label.index()].iter().copied(), |_| 1)
+        self.distances_to(self.probes[label.index()].iter().map(|&node| (0, node)), |_| 1)
     }
 
     /// The fewest steps from a node's start to a live label.
@@ -229,9 +231,9 @@ impl Graph {
         }
     }
 
-    fn distances_to(&self, targets: impl IntoIterator<Item = u32>, cost: impl Fn(&Node) -> u32) -> Vec<u32> {
+    fn distances_to(&self, targets: impl IntoIterator<Item = (u32, u32)>, cost: impl Fn(&Node) -> u32) -> Vec<u32> {
         let mut distances = vec![UNREACHABLE; self.size()];
-        let mut pending: BinaryHeap<_> = targets.into_iter().map(|node| Reverse((0, node))).collect();
+        let mut pending: BinaryHeap<_> = targets.into_iter().map(Reverse).collect();
         while let Some(Reverse((distance, at))) = pending.pop() {
             if distance < distances[at as usize] {
                 distances[at as usize] = distance;

@@ -8,6 +8,10 @@ use crate::input::Input;
 use crate::run::{End, Mode, Request, Run, World};
 use crate::{Analysis, Obstacle, Proof, Stats, Test, Verdict};
 
+/// Further than this from a label, a run is only on its way to a cleaner test.
+pub const UNCLEAN_STEPS: u32 = 1500;
+const MOST_UNCLEAN_HITS: u32 = 24;
+
 pub struct Witness {
     pub input: Input,
     pub test: Test,
@@ -29,6 +33,7 @@ pub struct Tally {
     pub probed: Vec<bool>,
     /// Some run hit it, though perhaps no test.
     pub ever_hit: Vec<bool>,
+    unclean_hits: Vec<u32>,
     /// Grows with each better standing.
     pub progress: u64,
     pub deadline: Instant,
@@ -48,6 +53,7 @@ impl Tally {
             live: (0..count).map(|index| world.graph.has_probe(LabelId::new(index))).collect(),
             probed: vec![false; count],
             ever_hit: vec![false; count],
+            unclean_hits: vec![0; count],
             progress: 0,
             deadline,
         }
@@ -61,6 +67,17 @@ impl Tally {
         (0..self.live.len()).map(LabelId::new).filter(|&label| self.is_open(label))
     }
 
+    /// Whether a run that hits it and then fails is still worth mending.
+    pub fn wants_clean_test(&self, label: LabelId) -> bool {
+        self.live[label.index()] && self.unclean_hits[label.index()] < MOST_UNCLEAN_HITS
+    }
+
+    /// The live labels, each with how far off it should seem.
+    pub fn targets(&self) -> impl Iterator<Item = (LabelId, u32)> {
+        let live = (0..self.live.len()).map(LabelId::new).filter(|label| self.live[label.index()]);
+        live.map(|label| (label, if self.is_open(label) { 0 } else { 2 * UNCLEAN_STEPS }))
+    }
+
     /// A step limit that also keeps a run from going far past the deadline.
     pub fn affordable(&self, steps: u64) -> u64 {
         let left = self.deadline.saturating_duration_since(Instant::now());
@@ -71,12 +88,15 @@ impl Tally {
     pub fn offer(&mut self, world: &mut World, input: &Input, run: &Run) {
         run.probed.iter().for_each(|label| self.probed[label.index()] = true);
         run.hits.iter().for_each(|label| self.ever_hit[label.index()] = true);
+        if matches!(run.end, End::Failed | End::Unfinished) {
+            run.hits.iter().for_each(|label| self.unclean_hits[label.index()] += 1);
+        }
         let betters = |&label: &LabelId| self.is_open(label) || self.live[label.index()] && run.end == End::Clean;
         if run.end == End::Rejected || !run.hits.iter().any(betters) {
             return;
         }
         // The other probes take steps too.
-        let max_steps = if run.ran_out_of_steps { self.affordable(8 * run.steps) } else { 200 * run.steps + 100_000 };
+        let max_steps = if run.ran_out_of_steps { self.affordable(2 * run.steps) } else { 200 * run.steps + 100_000 };
         let recorded = world.run(Request { input, mode: Mode::Recording, watched: None, max_steps });
         let Some(test) = recorded.test else { return };
         let (witness, before) = (self.witnesses.len(), self.progress);

@@ -3,23 +3,19 @@
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightcov_ir::BinaryOp::{self, *};
-use z3::ast::{Ast, BV, Bool, Float, RoundingMode};
-use z3::{Params, SatResult, Sort};
+use z3::ast::{BV, Bool};
+use z3::{Params, SatResult};
 
 use crate::cone::Cone;
-use crate::semantics::quiet_nan;
-use crate::{Answer, Assignment, Node, Term, Terms, UnaryOp};
+use crate::translate::{Translator, gates};
+use crate::{Answer, Assignment, Node, Term, Terms};
+
+/// How large a circuit a query may add, for each unit of its limit.
+const GATES_PER_UNIT: u64 = 3;
 
 /// The version of the Z3 library in use.
 pub fn version() -> String {
     z3::full_version().trim_start_matches("Z3 ").to_owned()
-}
-
-#[derive(Clone)]
-enum Translation {
-    Condition(Bool),
-    Bits(BV),
 }
 
 /// An incremental SAT solver, with the literal that switches each of its constraints on.
@@ -31,11 +27,13 @@ struct Session {
 
 #[derive(Default)]
 pub(crate) struct Backend {
-    translations: FxHashMap<Term, Translation>,
+    translator: Translator,
     session: Option<Session>,
     /// A context that was interrupted can answer wrongly, so it is never asked again.
     interrupted: bool,
-    pub terms_taken_in: u64,
+    /// A repeatable estimate of the time spent, in steps of the interpreter.
+    pub work: u64,
+    pub queries: u64,
 }
 
 impl Backend {
@@ -44,11 +42,16 @@ impl Backend {
         if self.interrupted || Instant::now() >= deadline {
             return Answer::Unknown;
         }
-        for &term in &cone.terms {
-            if !self.translations.contains_key(&term) {
-                self.translations.insert(term, shrunk(terms, term, self.translate(terms, term)));
-            }
+        // Z3 must give a value to all that it holds, so a session much larger than the query costs more than it saves.
+        self.session.take_if(|session| session.held.len() > 3 * cone.terms.len() + 300);
+        let is_new = |term: &&Term| self.session.as_ref().is_none_or(|session| !session.held.contains(term));
+        let gates: u64 = cone.terms.iter().filter(is_new).map(|&term| gates(terms, term)).sum();
+        // No limit stops Z3 while it builds a circuit.
+        if gates > GATES_PER_UNIT * u64::from(limit) {
+            return Answer::Unknown;
         }
+        self.queries += 1;
+        cone.terms.iter().for_each(|&term| self.translator.add(terms, term));
         let floats = cone.constraints.iter().any(|&constraint| terms.has_floats(constraint));
         let answer = if floats {
             self.solve_afresh(terms, cone, limit, deadline)
@@ -56,6 +59,8 @@ impl Backend {
             self.solve_incrementally(terms, cone, limit, deadline)
         };
         self.interrupted = Instant::now() >= deadline;
+        let search = if answer == Answer::Unknown { 10 * u64::from(limit) } else { 200 * cone.terms.len() as u64 };
+        self.work += 20_000 + 12 * gates + search;
         answer
     }
 
@@ -63,7 +68,7 @@ impl Backend {
         let Some(solver) = z3::Solver::new_for_logic("QF_FPBV") else { return Answer::Unknown };
         set_limits(&solver, limit.saturating_mul(4), deadline);
         for &constraint in &cone.constraints {
-            solver.assert(self.condition(constraint));
+            solver.assert(self.translator.condition(constraint));
         }
         match solver.check() {
             SatResult::Sat => self.read_model(terms, cone, &solver),
@@ -73,20 +78,18 @@ impl Backend {
     }
 
     fn solve_incrementally(&mut self, terms: &Terms, cone: &Cone, limit: u32, deadline: Instant) -> Answer {
-        // Z3 must give a value to all that it holds, so a session much larger than the query costs more than it saves.
-        let kept = self.session.take().filter(|session| session.held.len() < 3 * cone.terms.len() + 300);
         let fresh = || {
             let solver = z3::Solver::new_for_logic("QF_FD")?;
             Some(Session { solver, literals: <_>::default(), held: <_>::default() })
         };
-        let Some(mut session) = kept.or_else(fresh) else { return Answer::Unknown };
-        let (defined, held) = (session.literals.len(), session.held.len());
+        let Some(mut session) = self.session.take().or_else(fresh) else { return Answer::Unknown };
+        let defined = session.literals.len();
         session.held.extend(&cone.terms);
-        self.terms_taken_in += (session.held.len() - held) as u64;
+
         let mut literal_of = |&constraint: &Term| {
             let define = || {
                 let literal = Bool::new_const(format!("c{}", constraint.index()));
-                session.solver.assert(literal.implies(self.condition(constraint)));
+                session.solver.assert(literal.implies(self.translator.condition(constraint)));
                 literal
             };
             session.literals.entry(constraint).or_insert_with(define).clone()
@@ -118,7 +121,8 @@ impl Backend {
             let model = solver.get_model()?;
             let mut assignment = Assignment::default();
             for term in cone.variables(terms) {
-                let (Node::Var(var), bits, width) = (terms.node(term), self.bits(term), u32::from(terms.width(term)))
+                let (Node::Var(var), bits, width) =
+                    (terms.node(term), self.translator.bits(term), u32::from(terms.width(term)))
                 else {
                     continue;
                 };
@@ -133,58 +137,6 @@ impl Backend {
         };
         read().map_or(Answer::Unknown, Answer::Sat)
     }
-
-    fn condition(&self, term: Term) -> Bool {
-        match &self.translations[&term] {
-            Translation::Condition(condition) => condition.clone(),
-            Translation::Bits(bits) => bits.eq(numeral(1, 1)),
-        }
-    }
-
-    fn bits(&self, term: Term) -> BV {
-        match &self.translations[&term] {
-            Translation::Condition(condition) => condition.ite(&numeral(1, 1), &numeral(0, 1)),
-            Translation::Bits(bits) => bits.clone(),
-        }
-    }
-
-    fn translate(&self, terms: &Terms, term: Term) -> Translation {
-        use Translation::{Bits, Condition};
-        let width = terms.width(term);
-        let name = term.index() as u32;
-        match terms.node(term) {
-            Node::Const(value) => Bits(numeral(value, width)),
-            Node::Var(_) if width == 1 => Condition(Bool::new_const(name)),
-            Node::Var(_) => Bits(BV::new_const(name, width.into())),
-            Node::Unary(UnaryOp::Not, a) if width == 1 => Condition(self.condition(a).not()),
-            Node::Unary(op, a) => Bits(unary(op, &self.bits(a), width)),
-            Node::Binary(And, a, b) if width == 1 => Condition(Bool::and(&[self.condition(a), self.condition(b)])),
-            Node::Binary(Or, a, b) if width == 1 => Condition(Bool::or(&[self.condition(a), self.condition(b)])),
-            Node::Binary(Xor, a, b) if width == 1 => Condition(self.condition(a).xor(self.condition(b))),
-            Node::Binary(op, a, b) => binary(op, &self.bits(a), &self.bits(b)),
-            Node::Concat(high, low) => Bits(self.bits(high).concat(self.bits(low))),
-            Node::Ite(c, a, b) if width == 1 => {
-                Condition(self.condition(c).ite(&self.condition(a), &self.condition(b)))
-            }
-            Node::Ite(c, a, b) => Bits(self.condition(c).ite(&self.bits(a), &self.bits(b))),
-            Node::Lookup(table, index) => Bits(lookup(terms.table(table), &self.bits(index), width)),
-        }
-    }
-}
-
-/// Spells out that the high bits of a small value only extend it, so that Z3 builds no circuit for them.
-fn shrunk(terms: &Terms, term: Term, translation: Translation) -> Translation {
-    let (Translation::Bits(bits), Node::Binary(..) | Node::Ite(..)) = (&translation, terms.node(term)) else {
-        return translation;
-    };
-    let (range, width) = (terms.range(term), u32::from(terms.width(term)));
-    let unsigned = (128 - range.max.leading_zeros()).max(1);
-    let signed = 129 - (!range.signed_min).max(range.signed_max).max(0).leading_zeros();
-    match unsigned.min(signed) {
-        needed if needed >= width => translation,
-        needed if needed == unsigned => Translation::Bits(bits.extract(needed - 1, 0).zero_ext(width - needed)),
-        needed => Translation::Bits(bits.extract(needed - 1, 0).sign_ext(width - needed)),
-    }
 }
 
 fn set_limits(solver: &z3::Solver, limit: u32, deadline: Instant) {
@@ -194,119 +146,4 @@ fn set_limits(solver: &z3::Solver, limit: u32, deadline: Instant) {
     let left = deadline.saturating_duration_since(Instant::now()).as_millis() + 2;
     params.set_u32("timeout", left.try_into().unwrap_or(u32::MAX));
     solver.set_params(&params);
-}
-
-fn numeral(value: u128, width: u8) -> BV {
-    match width {
-        ..=64 => BV::from_u64(value as u64, width.into()),
-        _ => numeral(value >> 64, width - 64).concat(numeral(value, 64)),
-    }
-}
-
-fn lookup(entries: &[u128], index: &BV, width: u8) -> BV {
-    let index_bits = index.get_size();
-    let entries = &entries[..entries.len().min(1 << index_bits.min(30))];
-    let bits = entries.len().next_power_of_two().trailing_zeros();
-    let last = numeral(entries[entries.len() - 1], width);
-    let mut layer: Vec<BV> = entries.iter().map(|&entry| numeral(entry, width)).collect();
-    layer.resize(1 << bits, last.clone());
-    for bit in 0..bits {
-        let set = index.extract(bit, bit).eq(numeral(1, 1));
-        let choose = |pair: &[BV]| if pair[0].ast_eq(&pair[1]) { pair[0].clone() } else { set.ite(&pair[1], &pair[0]) };
-        layer = layer.chunks(2).map(choose).collect();
-    }
-    if bits == index_bits {
-        return layer.remove(0);
-    }
-    index.extract(index_bits - 1, bits).eq(numeral(0, (index_bits - bits) as u8)).ite(&layer[0], &last)
-}
-
-fn binary(op: BinaryOp, a: &BV, b: &BV) -> Translation {
-    use Translation::{Bits, Condition};
-    let width = a.get_size();
-    // Z3 4.8.12's own overflow predicates are wrong on constants.
-    let fits = |extra: u32, exact: fn(&BV, &BV) -> BV| {
-        let wide = exact(&a.sign_ext(extra), &b.sign_ext(extra));
-        Condition(wide.extract(width - 1, 0).sign_ext(extra).eq(&wide))
-    };
-    let rounded = |exact: fn(&Float, &Float, &RoundingMode) -> Float| {
-        Bits(float_bits(&exact(&as_float(a), &as_float(b), &RoundingMode::round_nearest_ties_to_even()), width as u8))
-    };
-    match op {
-        Add => Bits(a.bvadd(b)),
-        Sub => Bits(a.bvsub(b)),
-        Mul => Bits(a.bvmul(b)),
-        UDiv => Bits(a.bvudiv(b)),
-        SDiv => Bits(a.bvsdiv(b)),
-        URem => Bits(a.bvurem(b)),
-        SRem => Bits(a.bvsrem(b)),
-        And => Bits(a.bvand(b)),
-        Or => Bits(a.bvor(b)),
-        Xor => Bits(a.bvxor(b)),
-        Shl => Bits(a.bvshl(b)),
-        LShr => Bits(a.bvlshr(b)),
-        AShr => Bits(a.bvashr(b)),
-        Eq => Condition(a.eq(b)),
-        Ne => Condition(a.eq(b).not()),
-        ULt => Condition(a.bvult(b)),
-        ULe => Condition(a.bvule(b)),
-        SLt => Condition(a.bvslt(b)),
-        SLe => Condition(a.bvsle(b)),
-        AddFits => fits(1, |a, b| a.bvadd(b)),
-        SubFits => fits(1, |a, b| a.bvsub(b)),
-        MulFits => fits(width, |a, b| a.bvmul(b)),
-        FAdd => rounded(|a, b, mode| a.add_with_rounding_mode(b, mode)),
-        FSub => rounded(|a, b, mode| a.sub_with_rounding_mode(b, mode)),
-        FMul => rounded(|a, b, mode| a.mul_with_rounding_mode(b, mode)),
-        FDiv => rounded(|a, b, mode| a.div_with_rounding_mode(b, mode)),
-        FEq => Condition(as_float(a).eq_fpa(as_float(b))),
-        FLt => Condition(as_float(a).lt(as_float(b))),
-        FLe => Condition(as_float(a).le(as_float(b))),
-    }
-}
-
-fn unary(op: UnaryOp, a: &BV, width: u8) -> BV {
-    let to = u32::from(width);
-    match op {
-        UnaryOp::Not => a.bvnot(),
-        UnaryOp::Extract { low } => a.extract(u32::from(low) + to - 1, low.into()),
-        UnaryOp::ZeroExtend => a.zero_ext(to - a.get_size()),
-        UnaryOp::SignExtend => a.sign_ext(to - a.get_size()),
-        UnaryOp::FloatToFloat => {
-            let mode = RoundingMode::round_nearest_ties_to_even();
-            float_bits(&as_float(a).to_fp_with_rounding_mode(&mode, &float_sort(to)), width)
-        }
-        UnaryOp::SignedToFloat => float_bits(&make_float(a, Some(true), to), width),
-        UnaryOp::UnsignedToFloat => float_bits(&make_float(a, Some(false), to), width),
-        UnaryOp::FloatToSigned => as_float(a).to_sbv_with_rounding_mode(&RoundingMode::round_towards_zero(), to),
-        UnaryOp::FloatToUnsigned => as_float(a).to_ubv_with_rounding_mode(&RoundingMode::round_towards_zero(), to),
-    }
-}
-
-fn float_sort(width: u32) -> Sort {
-    if width == 32 { Sort::float32() } else { Sort::double() }
-}
-
-fn float_bits(value: &Float, width: u8) -> BV {
-    value.is_nan().ite(&numeral(quiet_nan(width), width), &value.to_ieee_bv())
-}
-
-fn as_float(bits: &BV) -> Float {
-    make_float(bits, None, bits.get_size())
-}
-
-/// Converts a signed or unsigned integer, or else reinterprets the bits.
-#[allow(unsafe_code, reason = "the z3 crate does not wrap these three conversions")]
-fn make_float(bits: &BV, is_signed: Option<bool>, width: u32) -> Float {
-    let (context, sort, mode) = (bits.get_ctx(), float_sort(width), RoundingMode::round_nearest_ties_to_even());
-    let (raw, value, sort, mode) = (context.get_z3_context(), bits.get_z3_ast(), sort.get_z3_sort(), mode.get_z3_ast());
-    // SAFETY: the wrappers above keep every handle alive, all in one context, and `wrap` takes a reference at once.
-    unsafe {
-        let float = match is_signed {
-            Some(true) => z3_sys::Z3_mk_fpa_to_fp_signed(raw, mode, value, sort),
-            Some(false) => z3_sys::Z3_mk_fpa_to_fp_unsigned(raw, mode, value, sort),
-            None => z3_sys::Z3_mk_fpa_to_fp_bv(raw, value, sort),
-        };
-        Float::wrap(context, float.expect("a bit-vector converts to a float"))
-    }
 }

@@ -147,10 +147,10 @@ impl Solver {
             }
             return outcome;
         };
-        self.queries += 1;
 
         let answer = self.backend.solve(terms, cone, limit, self.deadline);
-        self.work += 20_000 + 200 * cone.terms.len() as u64 + 800 * std::mem::take(&mut self.backend.terms_taken_in);
+        self.work += std::mem::take(&mut self.backend.work);
+        self.queries = self.backend.queries;
         match answer {
             Answer::Sat(model) if Guesser::new(terms, cone, &model, 0).is_solved() => {
                 solution.extend(&model);
@@ -159,7 +159,6 @@ impl Solver {
             }
             Answer::Unsat(core) if !core.is_empty() => Some(Err(core)),
             _ => {
-                self.work += 10 * u64::from(limit);
                 self.settled.insert(key, Err(effort));
                 None
             }

@@ -13,6 +13,7 @@ mod simplify;
 mod term;
 #[cfg(test)]
 mod tests;
+mod translate;
 
 pub use backend::version;
 pub use chain::{Answer, Effort, Solver, conjuncts};

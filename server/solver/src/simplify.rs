@@ -4,6 +4,7 @@
 use tightcov_ir::BinaryOp::{self, *};
 
 use crate::semantics::{mask, signed};
+use crate::term::Key;
 use crate::{Node, Term, Terms, UnaryOp};
 
 /// How deep a choice among constants may be for a comparison to be pushed into it.
@@ -129,6 +130,10 @@ impl Terms {
     }
 
     pub fn binary(&mut self, op: BinaryOp, a: Term, b: Term) -> Term {
+        self.remembered(Key::of_operation(op, a, b), |terms| terms.simplified(op, a, b))
+    }
+
+    fn simplified(&mut self, op: BinaryOp, a: Term, b: Term) -> Term {
         let negated = match op {
             Ne => Some(self.binary(Eq, a, b)),
             ULe => Some(self.binary(ULt, b, a)),

@@ -1,6 +1,6 @@
 //! Hash-consed terms. A term's operands are older than it, so ascending order is a topological order.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::num::NonZeroU32;
 use std::rc::Rc;
 
@@ -60,6 +60,20 @@ pub enum UnaryOp {
 }
 
 impl UnaryOp {
+    fn code(self) -> u16 {
+        match self {
+            UnaryOp::Extract { low } => low.into(),
+            UnaryOp::Not => 256,
+            UnaryOp::ZeroExtend => 257,
+            UnaryOp::SignExtend => 258,
+            UnaryOp::FloatToFloat => 259,
+            UnaryOp::SignedToFloat => 260,
+            UnaryOp::UnsignedToFloat => 261,
+            UnaryOp::FloatToSigned => 262,
+            UnaryOp::FloatToUnsigned => 263,
+        }
+    }
+
     pub fn involves_floats(self) -> bool {
         !matches!(self, UnaryOp::Not | UnaryOp::Extract { .. } | UnaryOp::ZeroExtend | UnaryOp::SignExtend)
     }
@@ -77,6 +91,45 @@ impl Node {
     }
 }
 
+/// A node in few bytes. Runs spend much of their time looking these up, mostly waiting for memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Key([u32; 4]);
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let [a, b, c, d] = self.0.map(u64::from);
+        state.write_u64(a << 32 | b);
+        state.write_u64(c << 32 | d);
+    }
+}
+
+impl Key {
+    fn new(kind: u8, detail: u16, width: u8, [a, b, c]: [u32; 3]) -> Key {
+        Key([u32::from(kind) << 24 | u32::from(detail) << 8 | u32::from(width), a, b, c])
+    }
+
+    /// `None` for a constant of over 96 bits.
+    #[inline]
+    fn of(node: Node, width: u8) -> Option<Key> {
+        let id = |term: Term| term.0.get();
+        let (kind, detail, parts) = match node {
+            Node::Const(value) if value >> 96 != 0 => return None,
+            Node::Const(value) => (0, 0, [value as u32, (value >> 32) as u32, (value >> 64) as u32]),
+            Node::Var(var) => (1, 0, [var.space, var.index as u32, 0]),
+            Node::Unary(op, a) => (2, op.code(), [id(a), 0, 0]),
+            Node::Binary(op, a, b) => (3, op as u16, [id(a), id(b), 0]),
+            Node::Concat(a, b) => (4, 0, [id(a), id(b), 0]),
+            Node::Ite(a, b, c) => (5, 0, [id(a), id(b), id(c)]),
+            Node::Lookup(table, a) => (6, 0, [table, id(a), 0]),
+        };
+        Some(Key::new(kind, detail, width, parts))
+    }
+
+    pub(crate) fn of_operation(op: BinaryOp, a: Term, b: Term) -> Key {
+        Key::new(7, op as u16, 0, [a.0.get(), b.0.get(), 0])
+    }
+}
+
 struct Info {
     node: Node,
     range: Range,
@@ -89,14 +142,22 @@ struct Info {
 
 pub struct Terms {
     infos: Vec<Info>,
-    known: FxHashMap<(Node, u8), Term>,
+    /// Each node's term, and what each operation on two terms simplified to.
+    known: FxHashMap<Key, Term>,
+    huge_constants: FxHashMap<(u128, u8), Term>,
     tables: Vec<(Rc<[u128]>, Range)>,
     table_ids: FxHashMap<(Rc<[u128]>, u8), u32>,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let mut terms = Terms { infos: vec![], known: <_>::default(), tables: vec![], table_ids: <_>::default() };
+        let mut terms = Terms {
+            infos: vec![],
+            known: <_>::default(),
+            huge_constants: <_>::default(),
+            tables: vec![],
+            table_ids: <_>::default(),
+        };
         terms.constant(0, 1);
         terms.constant(1, 1);
         terms
@@ -173,9 +234,24 @@ impl Terms {
 
     /// Adds the node as it stands, or the constant that its range shows it to be.
     pub(crate) fn intern(&mut self, node: Node, width: u8) -> Term {
-        if let Some(&term) = self.known.get(&(node, width)) {
-            return term;
+        if let Some(key) = Key::of(node, width) {
+            return self.remembered(key, |terms| terms.add(node, width));
         }
+        let key = (self.compute(node, width, |_| 0), width);
+        let term = self.huge_constants.get(&key).copied().unwrap_or_else(|| self.add(node, width));
+        *self.huge_constants.entry(key).or_insert(term)
+    }
+
+    #[inline]
+    pub(crate) fn remembered(&mut self, key: Key, make: impl FnOnce(&mut Terms) -> Term) -> Term {
+        self.known.get(&key).copied().unwrap_or_else(|| {
+            let term = make(self);
+            self.known.insert(key, term);
+            term
+        })
+    }
+
+    fn add(&mut self, node: Node, width: u8) -> Term {
         let range = match node {
             Node::Ite(condition, a, b) => self.range_of_choice(condition, a, b),
             _ => self.range_of(node, width, |operand| self.range(operand)),
@@ -202,7 +278,7 @@ impl Terms {
             info.has_floats |= operand.has_floats;
         }
         self.infos.push(info);
-        self.known.insert((node, width), term);
+
         term
     }
 

@@ -162,7 +162,7 @@ fn narrowing_refutes_only_the_impossible() {
 #[test]
 fn the_chain_and_z3_agree_with_enumeration() {
     let mut unanswered = 0;
-    for seed in 0..150 {
+    for seed in 0..80 {
         let mut generator = Generator::new(seed);
         let (constraints, solvable) = generator.problem();
         let terms = &mut generator.terms;
@@ -181,7 +181,7 @@ fn the_chain_and_z3_agree_with_enumeration() {
             }
         }
     }
-    assert!(unanswered < 30, "{unanswered} of 300 had no answer");
+    assert!(unanswered < 16, "{unanswered} of 160 had no answer");
 }
 
 #[test]

@@ -105,7 +105,7 @@ impl<'p> Encoder<'_, 'p> {
         let (summary, detail) = (&self.survey.functions[function.index()], self.detail);
         let recursions = self.stack.iter().filter(|activation| activation.function == function).count();
         let is_affordable = match self.graph.has_labels[function.index()] && recursions == 0 {
-            true => self.spent < detail.most_work / 2,
+            true => self.spent < self.most_work / 2,
             false => {
                 summary.size <= detail.callee_size
                     && self.stack.len() <= detail.call_depth

@@ -32,7 +32,6 @@ pub struct Detail {
     pub callee_size: usize,
     pub call_depth: usize,
     pub work_for_callees: u64,
-    pub most_work: u64,
 }
 
 /// One way to hit a label: `guard` and `condition`. `at` is the guard of its location.
@@ -130,6 +129,7 @@ pub struct Encoder<'e, 'p> {
     pub dead_ends: Vec<(u32, Fact)>,
     pub loop_depth: u32,
     pub spent: u64,
+    pub most_work: u64,
     /// More detail would change something.
     pub is_coarse: bool,
 }
@@ -250,7 +250,7 @@ impl<'p> Encoder<'_, 'p> {
             .zip(edge.values)
             .for_each(|(reg, value)| top.registers[reg.index()] = Some(value));
         self.spent += 10 * block.instructions.len() as u64;
-        if self.spent > self.detail.most_work || self.locals.len() > objects::MOST_OBJECTS {
+        if self.spent > self.most_work || self.locals.len() > objects::MOST_OBJECTS {
             return Err(TooLarge);
         }
         for instruction in &block.instructions {

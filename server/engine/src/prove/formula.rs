@@ -35,11 +35,12 @@ pub struct Workshop<'p> {
     survey: Option<Survey>,
     flows: FxHashMap<FunctionId, Rc<Flow>>,
     pub work: u64,
+    most_work: u64,
 }
 
 impl<'p> Workshop<'p> {
-    pub fn new(program: &'p Program) -> Self {
-        Workshop { program, symbols: Symbols::default(), survey: None, flows: FxHashMap::default(), work: 0 }
+    pub fn new(program: &'p Program, most_work: u64) -> Self {
+        Workshop { program, symbols: Symbols::default(), survey: None, flows: FxHashMap::default(), work: 0, most_work }
     }
 
     /// `None` if it would be too large.
@@ -77,10 +78,11 @@ impl<'p> Workshop<'p> {
             dead_ends: Vec::new(),
             loop_depth: 0,
             spent: 0,
+            most_work: self.most_work,
             is_coarse: false,
         };
         let result = encoder.run_program();
-        self.work += 3 * encoder.spent + graph.size() as u64;
+        self.work += 4 * encoder.spent + graph.size() as u64;
         result.ok()?;
         let Encoder { guards, occurrences, cuts, outside, history, dead_ends, is_coarse, .. } = encoder;
         let arguments = outside

@@ -91,7 +91,7 @@ impl Encoder<'_, '_> {
     /// At least one pass, which also takes in the jumps into the loop's middle.
     fn unroll(&mut self, component: &Loop) -> Result<(), TooLarge> {
         let (detail, key) = (self.detail, (self.top().function, component.head));
-        let limit = (self.spent + detail.work_per_loop).min(detail.most_work / 2);
+        let limit = (self.spent + detail.work_per_loop).min(self.most_work / 2);
         let mut is_constant = self.pass(component)? && !self.too_long.contains(&key);
         let mut count = 1;
         while count < detail.other_iterations && self.spent < limit && self.goes_round(component) {

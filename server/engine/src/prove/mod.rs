@@ -18,7 +18,7 @@ mod pointers;
 mod survey;
 mod witness;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 use tightcov_ir::{LabelId, Op, Terminator};
@@ -45,7 +45,6 @@ const DETAILS: [Detail; 3] = [
         callee_size: 30,
         call_depth: 2,
         work_for_callees: 50_000,
-        most_work: 3_000_000,
     },
     Detail {
         constant_iterations: 66,
@@ -55,7 +54,6 @@ const DETAILS: [Detail; 3] = [
         callee_size: 200,
         call_depth: 3,
         work_for_callees: 40_000,
-        most_work: 1_000_000,
     },
     Detail {
         constant_iterations: 300,
@@ -65,7 +63,6 @@ const DETAILS: [Detail; 3] = [
         callee_size: 2000,
         call_depth: 12,
         work_for_callees: 300_000,
-        most_work: 3_000_000,
     },
 ];
 /// In instructions, those of probes aside.
@@ -102,6 +99,10 @@ const PLAN: [(usize, Stage); 17] = [
     (1, Stage::Ask(LARGE)),
     (2, Stage::Ask(LARGE)),
 ];
+/// The first stage that works on the finest detail.
+const LATE: usize = 8;
+/// The most work for one encoding, for each second of budget.
+const ENCODING_WORK: f64 = 600_000.0;
 /// The work of starting Z3.
 const FIRST_QUERY: u64 = 600_000;
 const MOST_FACTS: usize = 6;
@@ -133,7 +134,7 @@ enum Outcome {
 }
 
 impl<'p> Prover<'p> {
-    pub fn new(world: &World<'p>, deadline: Instant) -> Self {
+    pub fn new(world: &World<'p>, budget: Duration, deadline: Instant) -> Self {
         let program = world.program;
         let labelled = program.functions.iter().zip(&world.graph.has_labels).filter(|pair| *pair.1);
         let blocks = labelled.flat_map(|(function, _)| function.code()).flat_map(|code| &code.blocks);
@@ -143,7 +144,7 @@ impl<'p> Prover<'p> {
         let size = instructions.filter(|instruction| !matches!(instruction.op, Op::Probe { .. })).count() as u64;
         let (formulas, admitted) = Default::default();
         Prover {
-            workshop: Workshop::new(program),
+            workshop: Workshop::new(program, (ENCODING_WORK * budget.as_secs_f64().max(0.5)) as u64),
             solver: Solver::new(deadline),
             formulas,
             admitted,
@@ -166,16 +167,20 @@ impl<'p> Prover<'p> {
         self.stage >= PLAN.len()
     }
 
+    pub fn is_late(&self) -> bool {
+        self.stage >= LATE
+    }
+
     /// Whether the next step is worth its time for a label that is already known to be uncoverable.
     pub fn can_explain(&self) -> bool {
-        PLAN.get(self.stage).is_some_and(|&(level, _)| level < 2)
+        !self.is_late()
     }
 
     /// A guess at the work of the next step, which cannot be interrupted.
     pub fn next_cost(&self) -> u64 {
         match PLAN[self.stage.min(PLAN.len() - 1)] {
             (0, Stage::Encode) if self.size <= SMALL_FUNCTION => 0,
-            (level, Stage::Encode) => self.size * [60, 300, 1500][level],
+            (level, Stage::Encode) => self.size * [100, 400, 1500][level],
             (level, _) if self.formulas[level].is_none() => 0,
             (_, Stage::Ask(Effort::Local)) => 0,
             _ => FIRST_QUERY * u64::from(self.solver.queries == 0),

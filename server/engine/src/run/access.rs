@@ -10,7 +10,7 @@ use tightcov_solver::{Term, UnaryOp};
 use super::memory::{Bounds, Byte, Kind};
 use super::pointers::number;
 use super::value::{OFFSET_BITS, ObjectId, Value};
-use super::{Flow, Machine, Stop};
+use super::{Coverage, Flow, Machine, Stop, Turn};
 use crate::input::significance;
 use crate::{Approximation, Bound};
 
@@ -67,13 +67,16 @@ impl Machine<'_, '_> {
             self.approximate(Approximation::Stub);
         }
         if ty == Ty::Ptr {
-            let pointer = self.pin(pointer);
+            let pointer = self.pin_entry(pointer, length);
             return self.read_pointer(pointer.object, pointer.offset(), access.shape);
         }
         let (mut value, undefined) = self.read_indexed(pointer, length, access.shape)?;
         let (shift, width) = access.bit_field.map_or((0, length as u8 * 8), |field| (field.shift, field.width));
         if undefined >> shift & mask(width) != 0 {
-            return Err(self.suspect(Fault::Uninitialised));
+            // Not every byte is a `bool`, and a partly set value must keep its other bytes.
+            let is_harmless =
+                undefined == mask(8 * length as u8) && self.program.shape(access.shape).kind != ShapeKind::Bool;
+            return if is_harmless { Ok(Value::INDETERMINATE) } else { Err(self.suspect(Fault::Uninitialised)) };
         }
         if is_volatile {
             value = self.volatile_read(value, length, access)?;
@@ -91,6 +94,11 @@ impl Machine<'_, '_> {
     pub(super) fn store(&mut self, access: &Access, value: Value, ty: Ty) -> Flow {
         let (pointer, length) = (self.operand(&access.address)?, self.length_of(access, ty));
         let pointer = self.validate(pointer, number(length as i64), access.align, true)?;
+        if value.is_indeterminate() {
+            let pointer = self.pin(pointer);
+            self.memory.write(self.program, pointer.object, pointer.offset(), &[Byte::UNINITIALISED; 16][..length]);
+            return Ok(());
+        }
         if ty == Ty::Ptr {
             let pointer = self.pin(pointer);
             self.write_pointer(pointer.object, pointer.offset(), value);
@@ -123,6 +131,25 @@ impl Machine<'_, '_> {
         let most = i64::try_from(range.signed_max).ok()?.min(begin + size as i64 - length as i64);
         let first = least + (pointer.offset() - least).rem_euclid(step);
         Some((first, step, ((most - first) / step + 1) as u64))
+    }
+
+    /// Pins an index into a table of pointers. Each entry is like a case of a switch, and gets a fork until it is taken.
+    fn pin_entry(&mut self, pointer: Value, length: usize) -> Value {
+        let is_table = !self.memory[pointer.object].writable;
+        let choices = self.choices(pointer, length).filter(|choices| is_table && choices.2 <= MAX_TABLE);
+        if let Some(((first, step, count), term)) = choices.zip(pointer.term) {
+            let (here, aim) = (self.here(), self.aim(self.frame().block));
+            let edge = |offset: i64| Coverage::edge(here, offset as u32, 0);
+            self.take_edge(edge(pointer.offset()));
+            let count = if self.world.coverage.count(here) == 1 { count } else { 0 };
+            for offset in (0..count as i64).map(|index| first + index * step) {
+                if offset != pointer.offset() && !self.world.coverage.has_seen(edge(offset)) {
+                    let is_chosen = self.world.terms.with_constant(Eq, term, offset as u128);
+                    self.fork(Turn::Solve(is_chosen), aim, edge(offset));
+                }
+            }
+        }
+        self.pin(pointer)
     }
 
     /// The numbers at those offsets, if all are initialised and reading them takes nothing for granted.
@@ -283,6 +310,7 @@ impl Machine<'_, '_> {
                     pointer
                 })
             }
+            (_, undefined) if undefined == mask(self.program.pointer_bits) => Ok(Value::INDETERMINATE),
             _ => Err(self.suspect(Fault::Uninitialised)),
         }
     }

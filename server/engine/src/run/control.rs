@@ -56,7 +56,7 @@ impl<'p> Machine<'_, 'p> {
             Operand::Reg(reg) => {
                 let value = self.registers[self.frame().registers + reg.index()];
                 if value.is_undefined() {
-                    return Err(self.undefined_register());
+                    return Err(self.undefined_register(value));
                 }
                 value
             }
@@ -68,10 +68,25 @@ impl<'p> Machine<'_, 'p> {
         })
     }
 
+    /// An operand that is only copied.
+    #[inline]
+    fn copied(&mut self, operand: &Operand) -> Flow<Value> {
+        match operand {
+            Operand::Reg(reg) if self.registers[self.frame().registers + reg.index()].is_indeterminate() => {
+                Ok(Value::INDETERMINATE)
+            }
+            _ => self.operand(operand),
+        }
+    }
+
     /// A label that reads an unset variable is not hit. The program itself, as in `int x = x;`, mostly carries on.
     #[cold]
-    fn undefined_register(&mut self) -> Stop {
-        if self.probe.is_some() { Stop::Fails(Fault::Uninitialised) } else { self.suspect(Fault::Uninitialised) }
+    fn undefined_register(&mut self, value: Value) -> Stop {
+        if self.probe.is_some() && !value.is_indeterminate() {
+            Stop::Fails(Fault::Uninitialised)
+        } else {
+            self.suspect(Fault::Uninitialised)
+        }
     }
 
     #[inline]
@@ -83,7 +98,7 @@ impl<'p> Machine<'_, 'p> {
     #[inline]
     fn step(&mut self, code: &'p Code, op: &'p Op) -> Flow {
         let (to, value) = match op {
-            Op::Move { to, value } => (to, self.operand(value)?),
+            Op::Move { to, value } => (to, self.copied(value)?),
             Op::Binary { to, op, left, right } => {
                 let (a, b) = (self.operand(left)?, self.operand(right)?);
                 match code.type_of(left) {
@@ -122,7 +137,7 @@ impl<'p> Machine<'_, 'p> {
     fn effect(&mut self, code: &'p Code, op: &'p Op) -> Flow {
         match op {
             Op::Store { access, value } => {
-                let stored = self.operand(value)?;
+                let stored = if access.bit_field.is_none() { self.copied(value)? } else { self.operand(value)? };
                 self.store(access, stored, code.type_of(value))
             }
             Op::Call(call) => self.call(code, call),
@@ -161,7 +176,7 @@ impl<'p> Machine<'_, 'p> {
         Coverage::edge(self.frame().context, self.frame().node(&self.world.graph), successor as u32)
     }
 
-    fn aim(&self, target: BlockId) -> Aim {
+    pub(super) fn aim(&self, target: BlockId) -> Aim {
         Aim::Branch(self.world.graph.node(self.frame().function, target))
     }
 
@@ -172,7 +187,7 @@ impl<'p> Machine<'_, 'p> {
         if condition.term.is_some() {
             self.decide(condition, self.aim(targets[1 - taken]), self.edge(1 - taken));
         }
-        self.world.coverage.count(self.edge(taken));
+        self.take_edge(self.edge(taken));
         self.go_to(targets[taken]);
         Ok(())
     }
@@ -182,7 +197,7 @@ impl<'p> Machine<'_, 'p> {
         let matches = |case: &&Case| value.bits.wrapping_sub(case.low) & all <= case.high.wrapping_sub(case.low) & all;
         let taken = cases.iter().find(matches).map_or(default, |case| case.target);
         if let Some(term) = value.term.filter(|_| self.symbolic) {
-            self.steps += cases.len() as u64;
+            self.world.work += 10 * cases.len() as u64;
             let arms = crate::meaning::switch_arms(&mut self.world.terms, term, cases, default);
             let chosen = arms.iter().find(|arm| arm.0 == taken).map_or(Term::TRUE, |arm| arm.1);
             if let Some(chosen) = self.undecided(Value::symbolic(1, chosen, &self.world.terms)) {
@@ -192,7 +207,7 @@ impl<'p> Machine<'_, 'p> {
                 self.trace.constrain(chosen, false);
             }
         }
-        self.world.coverage.count(self.edge(taken.index()));
+        self.take_edge(self.edge(taken.index()));
         self.go_to(taken);
         Ok(())
     }

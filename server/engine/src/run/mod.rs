@@ -34,6 +34,11 @@ use crate::{Approximation, Bound, Cause, Obstacle, Test};
 
 /// Past so many constraints a run goes on concretely.
 const MAX_LINKS: usize = 2000;
+/// After so many constraints with no edge that is new to it, a run goes on concretely until the next. The larger figure
+/// is for runs that may still be part of a proof.
+const MONOTONY: [usize; 2] = [600, 100];
+/// A search run with no more steps than this is cut short in a loop that has seldom ended.
+pub const SHORT_RUN: u64 = 30_000;
 /// Past so many forks at one place, a run lists only some.
 const DENSE_FORKS: u16 = 32;
 
@@ -149,6 +154,7 @@ struct Machine<'a, 'p> {
     /// For each label: 0, 1 once probed, 2 once hit.
     marks: Vec<u8>,
     forks_by_edge: [u16; 256],
+    links_at_new_edge: usize,
     /// The first two objects written among those that input pointers may point to.
     written: [ObjectId; 2],
     notes: record::Notes,
@@ -186,6 +192,7 @@ impl<'p> World<'p> {
             probe: None,
             marks: vec![0; program.labels.len()],
             forks_by_edge: [0; 256],
+            links_at_new_edge: 0,
             written: [ObjectId::NONE; 2],
             notes: record::Notes::default(),
             output: Vec::new(),
@@ -210,14 +217,17 @@ impl Machine<'_, '_> {
         let (hits, probed): (Vec<_>, _) = (marked(2), marked(1));
         let records = matches!(self.request.mode, Mode::Recording | Mode::Closed) && end != End::Rejected;
         let test = records.then(|| self.test(&result, &hits));
-        let pace = if self.trace.links.is_empty() { 1 } else { 4 };
-        self.world.work += 100 + pace * self.steps + 10 * self.reads.len() as u64;
+
+        self.world.work += 100 + self.steps + 40 * self.trace.links.len() as u64 + 10 * self.reads.len() as u64;
         Run {
             end,
             hits,
             probed,
             objects: self.input_objects(),
-            novelty: self.world.coverage.finish_run(self.request.mode != Mode::Recording),
+            novelty: self
+                .world
+                .coverage
+                .finish_run(self.request.mode != Mode::Recording, self.steps > self.request.max_steps),
             ran_out_of_steps: self.steps > self.request.max_steps,
             trace: self.trace,
             reads: self.reads,
@@ -263,7 +273,10 @@ impl Machine<'_, '_> {
     /// The condition as this run has it, unless the path already says so.
     fn undecided(&mut self, condition: Value) -> Option<Term> {
         let term = condition.term.filter(|_| self.symbolic)?;
-        if self.trace.links.len() >= MAX_LINKS {
+        let monotony = MONOTONY[usize::from(self.trace.is_doubtful)];
+        let is_monotonous =
+            self.request.max_steps <= SHORT_RUN && self.trace.links.len() >= self.links_at_new_edge + monotony;
+        if is_monotonous || self.trace.links.len() >= MAX_LINKS {
             self.forfeit(Cause::Bound(Bound::PathLength));
             self.symbolic = false;
             return None;
@@ -286,6 +299,23 @@ impl Machine<'_, '_> {
         let depth = self.frames.last().map_or(0, |frame| frame.depth);
         let position = self.frames.last().map(|frame| (frame.node(&self.world.graph), frame.outlook));
         self.trace.forks.push(Fork { prefix, turn, key, aim, edge, probe: self.probe, depth, position });
+    }
+
+    #[inline]
+    fn take_edge(&mut self, edge: u32) {
+        match self.world.coverage.count(edge) {
+            1 => {
+                self.links_at_new_edge = self.trace.links.len();
+                self.symbolic =
+                    matches!(self.request.mode, Mode::Tight | Mode::Direct) && self.links_at_new_edge < MAX_LINKS;
+            }
+            coverage::MANY if self.request.max_steps <= SHORT_RUN && self.world.coverage.seems_endless(edge) => {
+                if self.request.mode != Mode::Recording {
+                    self.request.max_steps = 0;
+                }
+            }
+            _ => {}
+        }
     }
 
     /// Identifies the present instruction as if it were an edge.

@@ -14,6 +14,7 @@ impl ObjectId {
     pub const DEVICE: ObjectId = ObjectId(1);
     /// The same, for a number that was read as a pointer. Nothing is there.
     pub const WILD: ObjectId = ObjectId(2);
+    const INDETERMINATE: ObjectId = ObjectId(u32::MAX - 1);
     const UNDEFINED: ObjectId = ObjectId(u32::MAX);
 }
 
@@ -32,6 +33,8 @@ pub struct Value {
 
 impl Value {
     pub const UNDEFINED: Value = Value::pointer(ObjectId::UNDEFINED, 0);
+    /// Loaded from uninitialised memory. It may be copied or dropped, but not used.
+    pub const INDETERMINATE: Value = Value::pointer(ObjectId::INDETERMINATE, 0);
     pub const NULL: Value = Value::number(0);
 
     #[inline]
@@ -50,7 +53,12 @@ impl Value {
 
     #[inline]
     pub fn is_undefined(&self) -> bool {
-        self.object == ObjectId::UNDEFINED
+        self.object >= ObjectId::INDETERMINATE
+    }
+
+    #[inline]
+    pub fn is_indeterminate(&self) -> bool {
+        self.object == ObjectId::INDETERMINATE
     }
 
     #[inline]

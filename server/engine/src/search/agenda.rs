@@ -33,7 +33,7 @@ pub struct Goal {
 #[derive(Default)]
 struct Queue {
     /// From runs that did something new, and from the rest.
-    fresh: Vec<Lead>,
+    fresh: VecDeque<Lead>,
     others: VecDeque<Lead>,
     spent: u64,
     attempts: u32,
@@ -54,7 +54,7 @@ fn weight(lead: &Lead, world: &World, live: &[bool]) -> Option<u64> {
         return None;
     }
     if lead.keeps.is_some() {
-        return Some(60);
+        return Some(100);
     }
     let steps = if fork.probe.is_some() { 0 } else { steps_to_label(fork, world)? };
     let kind = match fork.aim {
@@ -94,7 +94,7 @@ impl Agenda {
         if novelty == Novelty::None {
             queue.others.push_back(lead)
         } else {
-            queue.fresh.push(lead)
+            queue.fresh.push_back(lead)
         }
         if !std::mem::replace(&mut queue.is_listed, true) {
             self.order.push(Reverse(((queue.spent + FIRST_COSTS[usize::from(level)]) * weight, goal)));
@@ -111,10 +111,11 @@ impl Agenda {
     ) -> Option<(Goal, Lead, u32)> {
         while let Some(Reverse((listed_at, goal))) = self.order.pop() {
             let queue = self.queues.get_mut(&goal)?;
-            // Mostly the newest, which builds on the latest success, and now and then the oldest, which is shortest.
+            // First and now and then the oldest, which is shortest; else the newest, which builds on the latest success.
             let (lead, is_fresh) = match queue.attempts % 4 {
+                _ if queue.attempts == 0 && !queue.fresh.is_empty() => (queue.fresh.pop_front(), true),
                 3 if !queue.others.is_empty() => (queue.others.pop_front(), false),
-                _ if !queue.fresh.is_empty() => (queue.fresh.pop(), true),
+                _ if !queue.fresh.is_empty() => (queue.fresh.pop_back(), true),
                 0 | 2 => (queue.others.pop_back(), false),
                 _ => (queue.others.pop_front(), false),
             };
@@ -134,7 +135,13 @@ impl Agenda {
                 queue.attempts += 1;
                 return Some((goal, lead, queue.attempts - 1));
             }
-            if is_fresh { queue.fresh.push(lead) } else { queue.others.push_back(lead) }
+            if is_fresh && queue.attempts == 0 {
+                queue.fresh.push_front(lead)
+            } else if is_fresh {
+                queue.fresh.push_back(lead)
+            } else {
+                queue.others.push_back(lead)
+            }
         }
         None
     }

@@ -13,10 +13,10 @@ use super::explorer::{Fidelity, Lead, Question};
 use super::mutate::Mutator;
 use crate::input::Input;
 use crate::prove::{Finding, Prover};
-use crate::run::{Aim, Mode, Novelty, Request, Run};
+use crate::run::{Aim, Mode, Novelty, Request, Run, SHORT_RUN};
+use crate::tally::UNCLEAN_STEPS;
 use crate::{Cause, seed};
 
-const SHORT_RUN: u64 = 20_000;
 /// The work spent on reasons for what exploration has already proved.
 const EXPLAINING: u64 = 600_000;
 const MAX_REPAIRS: usize = 32;
@@ -40,7 +40,7 @@ enum Means {
 
 /// Each means, the work that the others do before its first turn, and how much its own work weighs.
 const MEANS: [(Means, u64, u64); 4] =
-    [(Means::Paths, 0, 1), (Means::Mutation, 20_000, 5), (Means::LongRuns, 1_000_000, 8), (Means::Proof, 60_000, 1)];
+    [(Means::Paths, 0, 1), (Means::Mutation, 20_000, 5), (Means::LongRuns, 100_000, 8), (Means::Proof, 60_000, 1)];
 
 struct Auto<'s, 'a, 'p> {
     search: &'s mut Search<'a, 'p>,
@@ -54,10 +54,11 @@ struct Auto<'s, 'a, 'p> {
 }
 
 pub(super) fn search(search: &mut Search) {
-    let (mutator, prover) = (Mutator::new(&search.world), Prover::new(&search.world, search.tally.deadline));
+    let (mutator, prover) =
+        (Mutator::new(&search.world), Prover::new(&search.world, search.options.budget, search.tally.deadline));
     let mut auto =
         Auto { search, agenda: Agenda::default(), mutator, prover, unfinished: VecDeque::new(), aimed: (0, 0) };
-    auto.search.world.graph.aim_at(&auto.search.tally.live);
+    auto.search.world.graph.aim_at(auto.search.tally.targets());
     for test in &auto.search.options.seeds {
         let input = seed::input_of(&mut auto.search.world, test);
         auto.guess(input, SHORT_RUN);
@@ -103,10 +104,16 @@ impl Auto<'_, '_, '_> {
             };
             let next_cost = |means: Means| match means {
                 Means::Proof => 2 * self.prover.next_cost(),
-                Means::LongRuns => self.unfinished.front().map_or(0, |run| run.1 / 4),
+                Means::LongRuns => self.unfinished.front().map_or(0, |run| run.1 / 8),
                 Means::Paths | Means::Mutation => 0,
             };
-            let due = |&index: &usize| MEANS[index].1 + (idle[index] + next_cost(MEANS[index].0)) * MEANS[index].2;
+            // Where exploration cannot end in a proof, the code is open-ended, and the prover's later stages seldom pay.
+            let is_long_shot =
+                |means| means == Means::Proof && self.prover.is_late() && self.search.explorer.doubts.about_all();
+            let due = |&index: &usize| {
+                let (means, delay, weight) = MEANS[index];
+                delay + (idle[index] + next_cost(means)) * weight * if is_long_shot(means) { 3 } else { 1 }
+            };
             let turn = (0..MEANS.len()).filter(is_ready).min_by_key(due);
             let Some(turn) = turn.filter(|_| self.search.goes_on()) else { break };
             let (work, progress) = (self.work(), self.search.tally.progress);
@@ -141,8 +148,8 @@ impl Auto<'_, '_, '_> {
     /// Updates the look-ahead, at a small share of the work.
     fn aim(&mut self) {
         let (progress, work) = (self.search.tally.progress, self.work());
-        if progress > self.aimed.0 && work > self.aimed.1 + 8 * self.search.world.graph.size() as u64 {
-            self.search.world.graph.aim_at(&self.search.tally.live);
+        if progress > self.aimed.0 && work > self.aimed.1 + 2 * self.search.world.graph.size() as u64 {
+            self.search.world.graph.aim_at(self.search.tally.targets());
             self.aimed = (progress, work);
         }
     }
@@ -170,7 +177,7 @@ impl Auto<'_, '_, '_> {
                 input,
                 None,
                 run.novelty,
-                if run.ran_out_of_steps { SHORT_RUN } else { run.steps + SHORT_RUN },
+                if run.ran_out_of_steps { SHORT_RUN } else { (2 * run.steps).max(SHORT_RUN) },
             );
         }
     }
@@ -208,7 +215,7 @@ impl Auto<'_, '_, '_> {
             let is_promising = run.novelty == Novelty::Edge && self.unfinished.len() < 8
                 || from.is_some_and(|lead| lead.fork.aim == Aim::Hit);
             if run.ran_out_of_steps && max_steps == SHORT_RUN && (is_promising || self.unfinished.len() < 2) {
-                self.unfinished.push_front((input.clone(), 16 * SHORT_RUN));
+                self.unfinished.push_front((input.clone(), 8 * SHORT_RUN));
             }
             if is_full {
                 explorer.doubts.raise(None, Cause::Budget);
@@ -224,10 +231,17 @@ impl Auto<'_, '_, '_> {
     fn repair(&mut self, input: &Input, run: &Run, mended: &mut Vec<u32>) -> Option<Input> {
         let Search { world, tally, explorer, .. } = &mut *self.search;
         let fork = run.trace.repair()?;
-        let hits: Vec<_> =
-            run.trace.hits.iter().filter(|(label, _)| tally.live[label.index()]).map(|hit| hit.1).take(16).collect();
+        let hits: Vec<_> = run
+            .trace
+            .hits
+            .iter()
+            .filter(|(label, _)| tally.wants_clean_test(*label))
+            .map(|hit| hit.1)
+            .take(16)
+            .collect();
+        let is_only_cleaning = steps_to_label(&fork, world).is_none_or(|steps| steps >= UNCLEAN_STEPS);
         let is_endless = mended.iter().filter(|&&edge| edge == fork.edge).count() >= MAX_REPAIRS_AT_ONE_PLACE;
-        if is_endless || hits.is_empty() && steps_to_label(&fork, world).is_none() {
+        if is_endless || is_only_cleaning && hits.is_empty() {
             return None;
         }
         mended.push(fork.edge);

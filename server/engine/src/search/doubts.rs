@@ -21,6 +21,10 @@ impl Doubts {
         self.add(label, Obstacle { cause, site: None });
     }
 
+    pub fn about_all(&self) -> bool {
+        self.0.contains_key(&None)
+    }
+
     pub fn about(&self, label: LabelId, tally: &Tally) -> Option<Obstacle> {
         if tally.ever_hit[label.index()] {
             return Some(Obstacle { cause: Cause::Approximation(Approximation::Assumption), site: None });
