@@ -156,6 +156,8 @@ pub enum Approximation {
     Address,
     /// One behaviour of a library function.
     Library,
+    /// What the linker, the compiler or an interrupt decides.
+    Platform,
     /// Floating-point results, whose NaN bits are open.
     Float,
     /// A fault that ends our runs, but that proofs do not rely on.

@@ -376,6 +376,8 @@ pub enum Intrinsic {
     DeclareString,
     /// `(value) -> value`: runs take the value, proofs any value.
     Approximate,
+    /// `(holds)`: runs fail unless it holds, and proofs do not rely on that.
+    Discourage(Fault),
     /// `()`: `setjmp` is called, so nothing in this function or in one that reaches it is proved.
     ReturnsTwice,
     /// `(byte)`: writes to standard output.

@@ -73,7 +73,7 @@ impl Backend {
         match solver.check() {
             SatResult::Sat => self.read_model(terms, cone, &solver),
             SatResult::Unsat => Answer::Unsat(cone.constraints.clone()),
-            SatResult::Unknown => Answer::Unknown,
+            SatResult::Unknown => unanswered(),
         }
     }
 
@@ -99,7 +99,7 @@ impl Backend {
             // A check that fails at once takes in the new constraints, so the limit cannot strike half-way through that.
             set_limits(&session.solver, 0, deadline);
             if session.solver.check_assumptions(&[any.clone(), any.not()]) != SatResult::Unsat {
-                return Answer::Unknown;
+                return unanswered();
             }
         }
         set_limits(&session.solver, limit, deadline);
@@ -110,7 +110,7 @@ impl Backend {
                 let used = cone.constraints.iter().zip(&literals).filter(|(_, literal)| core.contains(literal));
                 Answer::Unsat(used.map(|(&constraint, _)| constraint).collect())
             }
-            SatResult::Unknown => Answer::Unknown,
+            SatResult::Unknown => unanswered(),
         };
         self.session = Some(session);
         answer
@@ -137,6 +137,13 @@ impl Backend {
         };
         read().map_or(Answer::Unknown, Answer::Sat)
     }
+}
+
+/// A failed allocation may leave Z3 in any state, so it ends the analysis, as one in our own code does.
+/// Z3 itself does not always say that this was why it gave up.
+fn unanswered() -> Answer {
+    assert!(std::io::Error::last_os_error().kind() != std::io::ErrorKind::OutOfMemory, "Z3 is out of memory");
+    Answer::Unknown
 }
 
 fn set_limits(solver: &z3::Solver, limit: u32, deadline: Instant) {

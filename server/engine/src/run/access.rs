@@ -64,7 +64,7 @@ impl Machine<'_, '_> {
         let is_volatile = access.volatile && self.memory[pointer.object].kind != Kind::Stack;
         if access.volatile && (ty == Ty::Ptr || !is_volatile) {
             // Runs read what was stored, though whoever has the address may have changed it.
-            self.approximate(Approximation::Stub);
+            self.approximate(Approximation::Platform);
         }
         if ty == Ty::Ptr {
             let pointer = self.pin_entry(pointer, length);

@@ -51,8 +51,9 @@ impl Machine<'_, '_> {
                 self.assume(first.validity())?;
                 self.memory[first.object].is_string = true;
             }
+            Intrinsic::Discourage(fault) => self.expect(first, fault)?,
             Intrinsic::Approximate => {
-                self.approximate(Approximation::Library);
+                self.approximate(if self.frame().is_users { Approximation::Platform } else { Approximation::Library });
                 let can_distort = self.world.distortion > 0 && first.holds() && matches!(result, Some(Ty::Int(8..)));
                 self.notes.approximate |= !can_distort;
                 let value = signed(first.bits, last_width);

@@ -38,7 +38,9 @@ fn weight(obstacle: &Obstacle) -> u8 {
         Cause::Unsupported(_) => 7,
         Cause::Budget => 6,
         Cause::Solver => 5,
-        Cause::Approximation(Approximation::Stub | Approximation::Address | Approximation::Library) => 4,
+        Cause::Approximation(
+            Approximation::Stub | Approximation::Address | Approximation::Library | Approximation::Platform,
+        ) => 4,
         Cause::Bound(_) => 3,
         Cause::Approximation(Approximation::Concretised | Approximation::Float) => 2,
         Cause::Approximation(Approximation::InputShape) => 1,

@@ -195,12 +195,7 @@ impl Builder {
     /// assumes that it is not done.
     pub fn discourage(&mut self, holds: Operand, fault: Fault) {
         if holds != TRUE {
-            let (broken, next) = (self.block(), self.block());
-            self.branch(holds, next, broken);
-            self.enter(broken);
-            let is_tolerated = self.approximate(FALSE);
-            self.check(is_tolerated, fault);
-            self.enter(next);
+            self.effect(Intrinsic::Discourage(fault), vec![holds]);
         }
     }
 }

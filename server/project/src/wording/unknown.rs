@@ -102,6 +102,7 @@ fn describe_approximation(approximation: Approximation) -> Explanation {
         Approximation::Concretised => tried("values of an index, size or operand", NARROW),
         Approximation::Address => tried("numeric addresses", BY_HAND),
         Approximation::Library => tried("behaviours of a library function", BY_HAND),
+        Approximation::Platform => tried("choices that the linker, the compiler or an interrupt may make", BY_HAND),
         Approximation::Float => tried("floating-point results", BY_HAND),
         Approximation::Fault(fault) => {
             explain(format!("runs towards it stop early ({fault})"), "mend that first if it is a real fault")
