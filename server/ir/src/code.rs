@@ -376,8 +376,6 @@ pub enum Intrinsic {
     DeclareString,
     /// `(value) -> value`: runs take the value, proofs any value.
     Approximate,
-    /// `(holds)`: runs fail unless it holds, and proofs do not rely on that.
-    Discourage(Fault),
     /// `()`: `setjmp` is called, so nothing in this function or in one that reaches it is proved.
     ReturnsTwice,
     /// `(byte)`: writes to standard output.
@@ -386,6 +384,8 @@ pub enum Intrinsic {
     Exit,
     /// `(x)` or `(x, y)`, single or double: runs compute it, proofs take any value.
     Math(Math),
+    /// `(holds)`: runs fail unless it holds, and proofs do not rely on that.
+    Discourage(Fault),
 }
 
 pub const VARIADIC_STRIDE: i64 = 16;

@@ -12,6 +12,8 @@ use crate::{Answer, Assignment, Node, Term, Terms};
 
 /// How large a circuit a query may add, for each unit of its limit.
 const GATES_PER_UNIT: u64 = 3;
+/// A query with this limit has failed with a lower one.
+const STUBBORN: u32 = 400_000;
 
 /// The version of the Z3 library in use.
 pub fn version() -> String {
@@ -53,8 +55,10 @@ impl Backend {
         self.queries += 1;
         cone.terms.iter().for_each(|&term| self.translator.add(terms, term));
         let floats = cone.constraints.iter().any(|&constraint| terms.has_floats(constraint));
-        let answer = if floats {
-            self.solve_afresh(terms, cone, limit, deadline)
+        // A fresh solver is slower to start, but rewrites sums before it builds their circuits.
+        let is_stubborn = limit >= STUBBORN && cone.terms.len() <= 100;
+        let answer = if floats || is_stubborn {
+            self.solve_afresh(terms, cone, floats, limit, deadline)
         } else {
             self.solve_incrementally(terms, cone, limit, deadline)
         };
@@ -64,9 +68,11 @@ impl Backend {
         answer
     }
 
-    fn solve_afresh(&self, terms: &Terms, cone: &Cone, limit: u32, deadline: Instant) -> Answer {
-        let Some(solver) = z3::Solver::new_for_logic("QF_FPBV") else { return Answer::Unknown };
-        set_limits(&solver, limit.saturating_mul(4), deadline);
+    fn solve_afresh(&self, terms: &Terms, cone: &Cone, floats: bool, limit: u32, deadline: Instant) -> Answer {
+        let Some(solver) = z3::Solver::new_for_logic(if floats { "QF_FPBV" } else { "QF_BV" }) else {
+            return Answer::Unknown;
+        };
+        set_limits(&solver, limit.saturating_mul(if floats { 4 } else { 1 }), deadline);
         for &constraint in &cone.constraints {
             solver.assert(self.translator.condition(constraint));
         }

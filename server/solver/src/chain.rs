@@ -1,4 +1,5 @@
-//! The chain: split into independent groups, then for each try the caches, a few guesses, ranges, more guesses, and Z3.
+//! The chain: split into independent groups, then for each try the caches, a few guesses, ranges, more guesses,
+//! cases, and Z3.
 
 use std::time::Instant;
 
@@ -9,6 +10,7 @@ use crate::backend::Backend;
 use crate::cone::Cone;
 use crate::guess::Guesser;
 use crate::narrow::narrow;
+use crate::split::{self, Splitter};
 use crate::{Assignment, Node, Term, Terms, UnaryOp};
 
 /// Up to this many variable bits, trying all values is cheaper than Z3.
@@ -125,7 +127,7 @@ impl Solver {
     /// Writes a solution, gives a core, or gives up.
     fn solve_group(
         &mut self,
-        terms: &Terms,
+        terms: &mut Terms,
         cone: &Cone,
         solution: &mut Assignment,
         effort: Effort,
@@ -148,6 +150,14 @@ impl Solver {
             return outcome;
         };
 
+        if cone.terms.len() <= split::LARGEST_CONE {
+            let mut splitter = Splitter::new(terms);
+            let is_refuted = splitter.refutes(&cone.constraints);
+            self.work += splitter.work;
+            if is_refuted {
+                return Some(Err(cone.constraints.clone()));
+            }
+        }
         let answer = self.backend.solve(terms, cone, limit, self.deadline);
         self.work += std::mem::take(&mut self.backend.work);
         self.queries = self.backend.queries;

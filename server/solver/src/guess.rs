@@ -233,9 +233,9 @@ impl<'a> Guesser<'a> {
             Mul if other == 0 => self.rng.u128(1..4),
             Mul => match signed(target, width).checked_rem(signed(other, width)) {
                 Some(0) => (signed(target, width) / signed(other, width)) as u128,
-                _ if self.rng.bool() => {
-                    (signed(target, width).wrapping_div(signed(other, width)) as u128).wrapping_add(1)
-                }
+                // Near enough, if a later move can make up the remainder, as with the digits of a number.
+                _ if self.rng.u8(..8) > 0 => (signed(target, width).wrapping_div(signed(other, width)) as u128)
+                    .wrapping_add((self.rng.u8(..3) == 0).into()),
                 _ => (target >> other.trailing_zeros()).wrapping_mul(odd_inverse(other >> other.trailing_zeros())),
             },
             UDiv | SDiv if left => target.wrapping_mul(b),

@@ -10,6 +10,7 @@ mod narrow;
 mod range;
 pub mod semantics;
 mod simplify;
+mod split;
 mod term;
 #[cfg(test)]
 mod tests;

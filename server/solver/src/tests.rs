@@ -160,6 +160,21 @@ fn narrowing_refutes_only_the_impossible() {
 }
 
 #[test]
+fn splitting_refutes_only_the_impossible() {
+    let mut refuted = 0;
+    for seed in 0..20_000 {
+        let mut generator = Generator::new(seed);
+        let (constraints, solvable) = generator.problem();
+        let is_plain = narrow(&generator.terms, &Cone::new(&generator.terms, constraints.clone())).is_none();
+        if crate::split::Splitter::new(&mut generator.terms).refutes(&constraints) {
+            assert!(!solvable, "seed {seed}");
+            refuted += usize::from(!is_plain);
+        }
+    }
+    assert!(refuted > 5, "only {refuted} refuted");
+}
+
+#[test]
 fn the_chain_and_z3_agree_with_enumeration() {
     let mut unanswered = 0;
     for seed in 0..80 {

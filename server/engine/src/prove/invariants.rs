@@ -1,13 +1,11 @@
-//! Loop invariants by Houdini's method: guess many, and drop those that fail on entry or after an iteration until the
-//! rest support each other. Guesses come from the loop's own variables and conditions.
+//! A cut loop, and guesses at its invariants from its own variables and conditions.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_ir::BinaryOp::*;
-use tightcov_solver::{Answer, Assignment, Effort, Node, Solver, Term, Terms};
+use tightcov_solver::{Node, Term, Terms};
 
-use super::formula::Formula;
 use super::guard::Guard;
 use super::objects::Val;
 
@@ -23,21 +21,21 @@ pub struct Variable {
 }
 
 #[derive(Clone, Copy)]
-struct Candidate {
+pub struct Candidate {
     head: Term,
     /// On entry, and after the iteration.
-    duties: [Term; 2],
+    pub duties: [Term; 2],
 }
 
 pub struct Cut {
     /// True in runs that get to the arbitrary iteration. It implies the invariants.
     pub hypothesis: Term,
     /// Of the entry, and of the edge back if there is one.
-    guards: [Option<Guard>; 2],
+    pub guards: [Option<Guard>; 2],
     variables: Vec<Variable>,
     /// The terms made while the iteration was encoded.
     span: Range<usize>,
-    candidates: Vec<Candidate>,
+    pub candidates: Vec<Candidate>,
 }
 
 impl Cut {
@@ -61,7 +59,8 @@ impl Cut {
     }
 
     /// `goals` are the conditions of the labels at stake, which often say what the invariant should be.
-    fn propose(&mut self, terms: &mut Terms, goals: &[Term]) {
+    pub fn propose(&mut self, terms: &mut Terms, goals: &[Term]) {
+        self.candidates.clear();
         let bindings = self.bindings(terms);
         let heads: FxHashSet<Term> = bindings.iter().map(|binding| binding.0).collect();
         let conditions = self.conditions(terms, &heads, goals);
@@ -200,65 +199,4 @@ fn relations(terms: &mut Terms, a: (Term, Term), b: (Term, Term)) -> Vec<Term> {
         guesses.extend([terms.binary(op, a, b), terms.binary(op, b, a)]);
     }
     guesses
-}
-
-/// The search for a fixed point, a query at a time. Until it ends, the candidates are not invariants.
-pub struct Houdini {
-    /// Each cut that matters, with its side: entry or back.
-    duties: Vec<(usize, usize)>,
-    next: usize,
-    /// How many in a row have held.
-    held: usize,
-    model: Assignment,
-}
-
-impl Houdini {
-    /// Proposes candidates for the cuts that these guards depend on.
-    pub fn new(formula: &mut Formula, terms: &mut Terms, mut pending: Vec<Guard>, goals: &[Term]) -> Houdini {
-        let mut is_needed = vec![false; formula.cuts.len()];
-        let mut seen = FxHashSet::default();
-        while let Some(guard) = pending.pop() {
-            for at in formula.guards.since(Guard::ALWAYS, guard).take_while(|&at| seen.insert(at)) {
-                for &index in &formula.guards.get(at).loops {
-                    is_needed[index] = true;
-                    pending.extend(formula.cuts[index].guards.iter().flatten());
-                }
-            }
-        }
-        let needed: Vec<usize> = (0..is_needed.len()).filter(|&index| is_needed[index]).collect();
-        needed.iter().for_each(|&index| formula.cuts[index].propose(terms, goals));
-        let duties = needed.into_iter().flat_map(|index| [(index, 0), (index, 1)]).collect();
-        Houdini { duties, next: 0, held: 0, model: formula.hints.clone() }
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.held >= self.duties.len()
-    }
-
-    pub fn step(&mut self, formula: &mut Formula, terms: &mut Terms, solver: &mut Solver, effort: Effort) {
-        let Some(&(index, side)) = self.duties.get(self.next) else { return };
-        let cut = &formula.cuts[index];
-        let all = terms.all(cut.candidates.iter().map(|candidate| candidate.duties[side]));
-        let answer = match cut.guards[side].filter(|_| all != Term::TRUE) {
-            Some(guard) => {
-                let mut constraints: Vec<Term> =
-                    formula.premises(terms, guard).iter().map(|premise| premise.0).collect();
-                constraints.push(terms.not(all));
-                solver.solve(terms, &constraints, &self.model, effort)
-            }
-            None => Answer::Unsat(Vec::new()),
-        };
-        let candidates = &mut formula.cuts[index].candidates;
-        match answer {
-            Answer::Unsat(_) => return (self.next, self.held) = ((self.next + 1) % self.duties.len(), self.held + 1),
-            Answer::Sat(model) => {
-                let mut memo = FxHashMap::default();
-                candidates.retain(|candidate| terms.evaluate(candidate.duties[side], &model, &mut memo) == 1);
-                self.model = model;
-            }
-            // The later guesses are the more intricate.
-            Answer::Unknown => candidates.truncate(candidates.len() / 2),
-        }
-        self.held = 0;
-    }
 }

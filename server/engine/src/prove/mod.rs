@@ -9,6 +9,7 @@ mod explain;
 mod flow;
 mod formula;
 mod guard;
+mod houdini;
 mod instructions;
 mod invariants;
 mod loops;
@@ -28,7 +29,7 @@ use self::encoder::{Detail, Occurrence};
 use self::explain::Refutation;
 use self::formula::{Formula, Workshop};
 use self::guard::Guard;
-use self::invariants::Houdini;
+use self::houdini::Houdini;
 use crate::graph::UNREACHABLE;
 use crate::input::Input;
 use crate::run::World;
@@ -72,7 +73,7 @@ const SMALL_FUNCTION: u64 = 400;
 enum Stage {
     Encode,
     Ask(Effort),
-    FindInvariants,
+    FindInvariants(Effort),
 }
 
 const SMALL: Effort = Effort::Z3(60_000);
@@ -80,21 +81,23 @@ const MEDIUM: Effort = Effort::Z3(600_000);
 const LARGE: Effort = Effort::Z3(8_000_000);
 
 /// Each stage, with the detail that it works on.
-const PLAN: [(usize, Stage); 17] = [
+const PLAN: [(usize, Stage); 19] = [
     (0, Stage::Encode),
     (0, Stage::Ask(Effort::Local)),
     (0, Stage::Ask(SMALL)),
     (1, Stage::Encode),
     (1, Stage::Ask(Effort::Local)),
     (1, Stage::Ask(SMALL)),
-    (1, Stage::FindInvariants),
+    (1, Stage::FindInvariants(SMALL)),
     (1, Stage::Ask(SMALL)),
     (2, Stage::Encode),
     (2, Stage::Ask(SMALL)),
     (1, Stage::Ask(MEDIUM)),
     (2, Stage::Ask(MEDIUM)),
     (0, Stage::Ask(MEDIUM)),
-    (2, Stage::FindInvariants),
+    (1, Stage::FindInvariants(MEDIUM)),
+    (1, Stage::Ask(MEDIUM)),
+    (2, Stage::FindInvariants(MEDIUM)),
     (2, Stage::Ask(MEDIUM)),
     (1, Stage::Ask(LARGE)),
     (2, Stage::Ask(LARGE)),
@@ -202,7 +205,7 @@ impl<'p> Prover<'p> {
                 true
             }
             _ if self.formulas[level].is_none() => true,
-            Stage::FindInvariants => self.find_invariants(level, tally),
+            Stage::FindInvariants(effort) => self.find_invariants(level, tally, effort),
             Stage::Ask(effort) => match tally
                 .open()
                 .find(|label| label.index() >= self.next_label && !self.admitted[level].contains(label))
@@ -221,7 +224,7 @@ impl<'p> Prover<'p> {
     }
 
     /// Gives whether the invariants are found.
-    fn find_invariants(&mut self, level: usize, tally: &Tally) -> bool {
+    fn find_invariants(&mut self, level: usize, tally: &Tally, effort: Effort) -> bool {
         let (Some(formula), terms) = (&mut self.formulas[level], &mut self.workshop.symbols.terms) else { return true };
         let houdini = self.houdini.get_or_insert_with(|| {
             let at_stake = formula
@@ -232,7 +235,7 @@ impl<'p> Prover<'p> {
                 at_stake.map(|occurrence| (occurrence.guard, occurrence.condition)).unzip();
             Houdini::new(formula, terms, guards, &goals)
         });
-        houdini.step(formula, terms, &mut self.solver, if level == 1 { SMALL } else { MEDIUM });
+        houdini.step(formula, terms, &mut self.solver, effort);
         if !houdini.is_done() {
             return false;
         }

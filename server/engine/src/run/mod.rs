@@ -218,7 +218,7 @@ impl Machine<'_, '_> {
         let records = matches!(self.request.mode, Mode::Recording | Mode::Closed) && end != End::Rejected;
         let test = records.then(|| self.test(&result, &hits));
 
-        self.world.work += 100 + self.steps + 40 * self.trace.links.len() as u64 + 10 * self.reads.len() as u64;
+        self.world.work += 100 + self.steps + 40 * self.trace.links.len() as u64 + 30 * self.reads.len() as u64;
         Run {
             end,
             hits,
