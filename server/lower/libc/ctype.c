@@ -39,7 +39,8 @@ EXACT const unsigned short **__ctype_b_loc(void) {
 #define NEWLIB(first, last) [1 + (first) ... 1 + (last)]
 EXACT const char _ctype_[257] = {
     NEWLIB(0, 127) = 32, NEWLIB('\t', '\r') = 32 | 8, NEWLIB(' ', ' ') = 8 | 128, NEWLIB('!', '~') = 16,
-    NEWLIB('0', '9') = 4, NEWLIB('A', 'Z') = 1, NEWLIB('A', 'F') = 1 | 64, NEWLIB('a', 'z') = 2, NEWLIB('a', 'f') = 2 | 64,
+    NEWLIB('0', '9') = 4, NEWLIB('A', 'Z') = 1, NEWLIB('A', 'F') = 1 | 64,
+    NEWLIB('a', 'z') = 2, NEWLIB('a', 'f') = 2 | 64,
 };
 
 #define IN(c, first, last) ((unsigned)(c) - (first) <= (last) - (first))

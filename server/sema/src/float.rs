@@ -41,7 +41,10 @@ impl FloatValue {
     }
 
     pub fn from_int(format: FloatFormat, value: i128, signed: bool) -> Self {
-        let bits = in_format!(format, F => if signed { F::from_i128(value) } else { F::from_u128(value as u128) }.value.to_bits());
+        let bits = in_format!(format, F => {
+            let rounded = if signed { F::from_i128(value) } else { F::from_u128(value as u128) };
+            rounded.value.to_bits()
+        });
         Self { format, bits }
     }
 

@@ -64,10 +64,10 @@ impl Lowering<'_, '_> {
 
     /// Evaluating it where C would not makes no difference.
     pub(super) fn is_harmless(&self, expr: ExprId) -> bool {
-        let is_plain = |id: ExprId| {
-            let node = &self.tree[id];
-            let orders_pointers = matches!(node.kind, ExprKind::Binary { op, lhs, .. } if !op.is_equality() && self.tree[lhs].ty.is_pointer());
-            !orders_pointers && !self.probes.watches(id)
+        let is_plain = |id: ExprId| match self.tree[id].kind {
+            // Pointers into different objects have no order.
+            ExprKind::Binary { op, lhs, .. } if !op.is_equality() && self.tree[lhs].ty.is_pointer() => false,
+            _ => !self.probes.watches(id),
         };
         self.tree.effects(expr).is_total()
             && self.tree.walk_exprs(expr).all(is_plain)

@@ -115,9 +115,11 @@ impl Lowering<'_, '_> {
             &ExprKind::Index { pointer, index } => self.element(expr, pointer, index, purpose),
             ExprKind::Member { base, field, .. } => {
                 let record = self.place_for(*base, purpose);
+                let is_pointed_to = matches!(self.tree[*base].kind, ExprKind::Deref(_));
                 // The engine refuses to move a null pointer, so only the first member needs a check.
-                if let (Purpose::Address, ExprKind::Deref(_), Location::Memory { base: pointer @ Operand::Reg(_), .. }) =
-                    (purpose, &self.tree[*base].kind, record.location)
+                if let Location::Memory { base: pointer @ Operand::Reg(_), .. } = record.location
+                    && purpose == Purpose::Address
+                    && is_pointed_to
                     && field.offset == 0
                 {
                     self.at(expr);

@@ -122,7 +122,8 @@ impl Lowering<'_, '_> {
     pub(super) fn operands(&mut self, expr: ExprId, op: BinaryOp, lhs: ExprId, rhs: ExprId) -> (Operand, Operand) {
         use BinaryOp::*;
         // GCC moves a plain variable to the right of an operator that allows it, so it is read after a call there.
-        let is_variable = matches!(self.tree[lhs].kind, ExprKind::Load(it) if matches!(self.tree[it].kind, ExprKind::Global(_) | ExprKind::Local(_)));
+        let is_name = |id: ExprId| matches!(self.tree[id].kind, ExprKind::Global(_) | ExprKind::Local(_));
+        let is_variable = matches!(self.tree[lhs].kind, ExprKind::Load(place) if is_name(place));
         let commutes = !matches!(op, Sub | Div | Rem | Shl | Shr) && !self.tree[expr].ty.is_pointer();
         let values = if is_variable && commutes && self.tree.effects(rhs).calls {
             let right = self.value(rhs);
