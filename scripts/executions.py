@@ -44,7 +44,9 @@ def main() -> None:
         wrong = [label for label in run.labels if label["status"] == "uncoverable" and label.get("tested")]
         for label in wrong:
             print(f"{library}: {label['id']}, line {label['line']}, `{label['predicate']}`: {label['reason']}")
-        recorded, hit = (sum(label.get("tested") in values for label in run.labels) for values in ([True, False], [True]))
+        recorded, hit = (
+            sum(label.get("tested") in values for label in run.labels) for values in ([True, False], [True])
+        )
         rows.append([library, len(run.labels), recorded, hit, run.statuses["uncoverable"], len(wrong)])
     print(table(["library", "labels", "recorded", "hit", "uncoverable", "both"], rows))
     sys.exit(any(row[-1] or not row[3] for row in rows))

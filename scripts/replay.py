@@ -87,7 +87,9 @@ class Replay:
         return any(option.startswith(name) for option in self.options)
 
 
-def replay(binary: Path, files: Sequence[Path], others: Sequence[Path], options: Sequence[str], keep: Path) -> Counter[str]:
+def replay(
+    binary: Path, files: Sequence[Path], others: Sequence[Path], options: Sequence[str], keep: Path
+) -> Counter[str]:
     """Replays `files`, which share a folder, each linked with the rest of `others`."""
     folder = keep / files[0].parent.name
     shutil.copytree(files[0].parent, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".tightcov", "test"))

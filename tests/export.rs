@@ -127,3 +127,16 @@ fn the_suite_for_jsmn_takes_nearly_every_branch() {
     let percent: f64 = taken.unwrap().1.split('%').next().unwrap().parse().unwrap();
     assert!(percent >= 95.0, "{report}");
 }
+
+#[test]
+fn a_suite_in_the_project_changes_no_verdict() {
+    let caller = "int sensor(void);\nint a(void) { return sensor() == 14 ? 1 : 0; }";
+    let sandbox = Sandbox::with(&[("a.c", caller), ("tightcov.toml", "")]);
+    let verdicts = || {
+        let report = sandbox.check(&[".", "--no-cache"]);
+        (report.functions().count(), report.count("covered"))
+    };
+    assert_eq!(verdicts(), (1, 2));
+    sandbox.tightcov(&["tests", "a.c", "-o", "a_tests.c"]).success();
+    assert_eq!(verdicts(), (1, 2));
+}

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use tightcov_sema::{Name, Unit};
 use tightcov_syntax::FileId;
 
+use crate::export::is_exported;
 use crate::index::OuterNames;
 use crate::paths::{has_extension, shorten};
 use crate::workspace::Source;
@@ -100,6 +101,8 @@ impl Snapshot {
             .filter(|(path, _)| path != path_of(from) && (!headers.is_empty() || self.is_stated_companion(path)))
             .filter(|(path, _)| !self.may_be_stand_in(path))
             .filter_map(|(path, _)| self.unit_at(path))
+            // An exported suite defines stubs, and all that the sources which it includes do.
+            .filter(|unit| !is_exported(&unit.syntax().file(FileId::MAIN).text))
             .filter(|unit| defines(unit) && unit.symbol(name).is_some_and(|symbol| !symbol.is_weak))
             .filter(|unit| self.is_stated_companion(path_of(unit)) || shares_header(unit))
             .filter(|unit| unit.target() == from.target() && !(has_main(unit) && has_main(self.unit())));

@@ -16,7 +16,7 @@ use tightcov_sema::{Function, Name, Unit};
 use tightcov_syntax::FileId;
 
 use self::render::Edits;
-use crate::{RENAMED, literal};
+use crate::{RENAMED, line_of, literal};
 
 /// Each file's hits start at a multiple of this, which every page size divides.
 const PAGE: usize = 1 << 16;
@@ -110,8 +110,7 @@ fn table(unit: &Unit, functions: &[Annotated]) -> String {
     let mut table =
         "/* Instrumented by tightcov. The labels, each with its number, id, line and predicate:\n".to_owned();
     for (number, label) in functions.iter().flat_map(|annotated| annotated.labels).enumerate() {
-        let range = unit.syntax().range(label.span);
-        let line = unit.syntax().file(range.file).line(range.start);
+        let line = line_of(unit, label.span);
         table += &format!(" * {number} {} {line} {}\n", label.id, literal::comment(&label.text));
     }
     table + " */\n"

@@ -11,7 +11,7 @@ use super::needs::{Needs, needs};
 use super::{Candidates, select};
 use crate::input::{Callbacks, Scene, Script, Value, ValueKind};
 use crate::vocabulary::Vocabulary;
-use crate::{describe, literal};
+use crate::{describe, line_of, literal};
 
 /// Beyond this many, assertions and lines of comment hide what a test is about.
 const MOST_OUTPUTS: usize = 16;
@@ -81,7 +81,7 @@ impl<'a> Cases<'a> {
         };
         if let Outcome::Fails { fault, site } = test.outcome {
             let (unit, site) = function.lowered.origins.site(site);
-            purpose.push(format!("Ends in {fault}: {}", unit.syntax().text(site.span)));
+            purpose.push(format!("Ends in an error on line {}: {fault}", line_of(unit, site.span)));
         }
         // The last decision that it takes says most about a test.
         let wanted = labels.iter().filter_map(|label| function.wanted[label.index()]);
@@ -182,10 +182,8 @@ fn in_words(label: &Label) -> Vec<String> {
 fn purpose(function: &Candidates, labels: &[LabelId]) -> Vec<String> {
     let origins = &function.lowered.origins;
     let line = |id: &LabelId| {
-        let (label, syntax) =
-            (function.wanted[id.index()]?, origins.function(origins.label(*id).function).unit.syntax());
-        let range = syntax.range(label.span);
-        Some(format!("line {}, {}: {}", syntax.file(range.file).line(range.start), label.criterion, label.text))
+        let (label, unit) = (function.wanted[id.index()]?, &origins.function(origins.label(*id).function).unit);
+        Some(format!("line {}, {}: {}", line_of(unit, label.span), label.criterion, label.text))
     };
     let mut lines: Vec<String> = labels.iter().filter_map(line).collect();
     lines.dedup();
