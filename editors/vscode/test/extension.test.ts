@@ -63,7 +63,9 @@ void test("export writes tests that compile and pass", async () => {
   execFileSync("cc", ["clamp_tests.c", "-lm", "-o", "suite"], { cwd: code.project });
   execFileSync(inProject("suite"));
   await code.page.locator(".tab", { hasText: "clamp_tests.c" }).waitFor();
-  await code.command("View: Close Editor");
+  await code.line("Tests for").waitFor();
+  await code.line("return 0;").click();
+  await code.command("View: Close Editors in Other Groups");
 });
 
 void test("coverage colours the conditions and the tests are in the Test Explorer", async () => {

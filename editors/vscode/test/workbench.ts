@@ -135,6 +135,10 @@ export class Workbench {
       stdio: ["ignore", "pipe", "ignore"],
     });
     this.server = server;
+    // Being detached, it would outlive an interrupted run.
+    for (const signal of ["SIGINT", "SIGTERM"]) {
+      process.once(signal, () => void this.stop().finally(() => process.exit(1)));
+    }
     for await (const line of createInterface(server.stdout)) {
       const address = /listening on (http:\/\/127\S+)/.exec(line)?.[1];
       if (address !== undefined) {

@@ -32,7 +32,7 @@ local STYLES = {
 
 for group, link in pairs({
   TightcovHint = "LspInlayHint",
-  TightcovLens = "LspCodeLens",
+  TightcovLens = "Comment",
   TightcovCovered = "DiagnosticOk",
   TightcovMissed = "DiagnosticInfo",
   TightcovUnknown = "DiagnosticHint",
