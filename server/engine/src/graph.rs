@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tightcov_ir::{Address, Block, BlockId, Body, FunctionId, Intrinsic, LabelId, Op, Operand, Program, Terminator};
+use tightcov_ir::{
+    Address, Block, BlockId, Body, FunctionId, Instruction, Intrinsic, LabelId, Op, Operand, Program, Terminator,
+};
 
 pub const UNREACHABLE: u32 = u32::MAX;
 
@@ -265,9 +267,9 @@ fn address_taken(program: &Program) -> Vec<bool> {
         }
     }
     for block in program.functions.iter().flat_map(|function| function.code()).flat_map(|code| &code.blocks) {
-        let values = block.instructions.iter().flat_map(|instruction| match &instruction.op {
-            Op::Call(call) => call.arguments.iter().map(|(value, _)| *value).collect(),
-            op => op.operands(),
+        // A call's arguments come first, and its callee is not an address that gets out.
+        let values = block.instructions.iter().flat_map(|Instruction { op, .. }| {
+            op.operands().take(if let Op::Call(call) = op { call.arguments.len() } else { usize::MAX })
         });
         for value in values.chain(block.terminator.operand()) {
             if let Operand::Function(function) = value {

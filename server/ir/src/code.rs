@@ -490,25 +490,34 @@ impl Op {
     }
 
     /// The operands it reads.
-    pub fn operands(&self) -> Vec<Operand> {
-        match self {
-            Op::Move { value, .. } | Op::Convert { value, .. } => vec![*value],
-            Op::Binary { left, right, .. } | Op::Distance { left, right, .. } => vec![*left, *right],
-            Op::Select { condition, then, otherwise, .. } => vec![*condition, *then, *otherwise],
-            Op::Offset { base, index, .. } => vec![*base, *index],
-            Op::View { pointer, .. } => vec![*pointer],
-            Op::Load { access, .. } => vec![access.address],
-            Op::Store { access, value } => vec![access.address, *value],
-            Op::Copy { to, from, size } => vec![*to, *from, *size],
-            Op::Fill { to, byte, size } => vec![*to, *byte, *size],
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        let (mut arguments, mut rest): (&[(Operand, ShapeId)], &[Operand]) = (&[], &[]);
+        let few = match self {
+            Op::Move { value: a, .. }
+            | Op::Convert { value: a, .. }
+            | Op::View { pointer: a, .. }
+            | Op::Load { access: Access { address: a, .. }, .. }
+            | Op::Check { holds: a, .. }
+            | Op::Assume { holds: a } => [Some(a), None, None],
+            Op::Binary { left: a, right: b, .. }
+            | Op::Distance { left: a, right: b, .. }
+            | Op::Offset { base: a, index: b, .. }
+            | Op::Store { access: Access { address: a, .. }, value: b } => [Some(a), Some(b), None],
+            Op::Select { condition: a, then: b, otherwise: c, .. }
+            | Op::Copy { to: a, from: b, size: c }
+            | Op::Fill { to: a, byte: b, size: c } => [Some(a), Some(b), Some(c)],
             Op::Call(call) => {
-                let result = if let Destination::Memory(address) = call.result { Some(address) } else { None };
-                call.arguments.iter().map(|(value, _)| *value).chain([call.callee]).chain(result).collect()
+                arguments = &call.arguments;
+                let result = if let Destination::Memory(address) = &call.result { Some(address) } else { None };
+                [Some(&call.callee), result, None]
             }
-            Op::Intrinsic { arguments, .. } => arguments.clone(),
-            Op::Check { holds, .. } | Op::Assume { holds } => vec![*holds],
-            Op::Undefine(_) | Op::Lifetime { .. } | Op::Probe { .. } | Op::Unsupported { .. } => vec![],
-        }
+            Op::Intrinsic { arguments, .. } => {
+                rest = arguments;
+                [None; 3]
+            }
+            Op::Undefine(_) | Op::Lifetime { .. } | Op::Probe { .. } | Op::Unsupported { .. } => [None; 3],
+        };
+        arguments.iter().map(|(value, _)| value).chain(few.into_iter().flatten()).chain(rest).copied()
     }
 }
 

@@ -47,7 +47,7 @@ impl Verifier<'_> {
         for (index, block) in self.code.blocks.iter().enumerate() {
             for Instruction { op, .. } in &block.instructions {
                 let assigned = op.assigned().iter().map(|reg| Operand::Reg(*reg));
-                let resolves = op.operands().into_iter().chain(assigned).all(|operand| self.resolves(operand));
+                let resolves = op.operands().chain(assigned).all(|operand| self.resolves(operand));
                 if !resolves || !self.is_well_typed(op) {
                     return Err(format!("`{op}` in b{index}"));
                 }

@@ -197,7 +197,11 @@ impl Solver {
             outcome = (bits <= ENUMERABLE_BITS).then(|| guesser.enumerate(&variables));
         }
         self.work += guesser.work;
-        outcome.map(|solved| if solved { Ok(guesser.write_solution(solution)) } else { Err(cone.constraints.clone()) })
+        if !outcome? {
+            return Some(Err(cone.constraints.clone()));
+        }
+        guesser.write_solution(solution);
+        Some(Ok(()))
     }
 }
 

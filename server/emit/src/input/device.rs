@@ -22,7 +22,7 @@ pub fn blocks(lowered: &Lowered, test: &Test) -> BTreeSet<u64> {
     let code = visited.into_iter().filter_map(|function| lowered.program.function(function).code());
     for instruction in code.flat_map(|code| &code.blocks).flat_map(|block| &block.instructions) {
         let is_written = matches!(instruction.op, Op::Store { .. }) && passed.contains(&instruction.site);
-        for (index, operand) in instruction.op.operands().into_iter().enumerate() {
+        for (index, operand) in instruction.op.operands().enumerate() {
             if let Operand::Const(Ty::Ptr, address @ 1..) = operand
                 && (is_written && index == 0 || FREE_ADDRESSES.contains(&(address as u64)))
             {

@@ -57,7 +57,7 @@ impl Flow {
             for instruction in &block.instructions {
                 let used: Vec<Reg> = match instruction.op {
                     Op::Probe { entry, .. } => self.live[entry.index()].clone(),
-                    ref op => op.operands().into_iter().filter_map(register).collect(),
+                    ref op => op.operands().filter_map(register).collect(),
                 };
                 pending.extend(used.into_iter().map(|reg| (id, reg)).filter(|key| !assigned.contains(key)));
                 assigned.extend(instruction.op.assigned().iter().map(|&reg| (id, reg)));

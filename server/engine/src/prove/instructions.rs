@@ -162,7 +162,10 @@ impl Encoder<'_, '_> {
             access.bit_field.map_or(width_of(self.program, ty) / 8, |field| field.bytes),
         );
         let size = self.symbols.terms.constant(length.into(), self.program.pointer_bits);
-        self.access(pointer, size);
+        // Some machines have something at address 0, such as their table of vectors.
+        if !access.volatile || self.symbols.terms.value(pointer.object()) != Some(0) {
+            self.access(pointer, size);
+        }
         let aligned = length.is_power_of_two() && access.align >= length.into();
         Cell { object: pointer.object(), offset: pointer.term, length, is_pointer: ty == Ty::Ptr, aligned }
     }

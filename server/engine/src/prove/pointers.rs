@@ -146,6 +146,15 @@ impl Encoder<'_, '_> {
             return Term::TRUE;
         }
         let Some((xs, ys)) = xs.zip(ys) else { return Term::FALSE };
+        // The stack's space is used again, and the linker may put two marks at one address.
+        let is_on_stack = |&number: &u128| self.local(number).is_some_and(|local| local.home == Home::Stack);
+        let is_mark = |&number: &u128| {
+            objects::global_of(self.program, number).is_some_and(|id| self.program.global(id).initial.is_none())
+        };
+        if xs.iter().any(is_on_stack) && ys.iter().any(is_on_stack) || xs.iter().any(is_mark) && ys.iter().any(is_mark)
+        {
+            return Term::TRUE;
+        }
         if xs.iter().any(is_literal) && ys.iter().any(is_literal) || xs.contains(&DEVICE) || ys.contains(&DEVICE) {
             return Term::TRUE;
         }

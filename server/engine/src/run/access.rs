@@ -54,13 +54,22 @@ impl Machine<'_, '_> {
         Ok(pointer)
     }
 
+    #[inline]
+    fn validate_scalar(&mut self, pointer: Value, length: usize, access: &Access, writes: bool) -> Flow<Value> {
+        // Some machines have something at address 0.
+        if access.volatile && pointer.is_null() && pointer.non_null.is_none() {
+            return Err(self.suspect(Fault::NullPointer));
+        }
+        self.validate(pointer, number(length as i64), access.align, writes)
+    }
+
     fn length_of(&self, access: &Access, ty: Ty) -> usize {
         access.bit_field.map_or(self.width(ty) / 8, |field| field.bytes).into()
     }
 
     pub(super) fn load(&mut self, access: &Access, ty: Ty) -> Flow<Value> {
         let (pointer, length) = (self.operand(&access.address)?, self.length_of(access, ty));
-        let pointer = self.validate(pointer, number(length as i64), access.align, false)?;
+        let pointer = self.validate_scalar(pointer, length, access, false)?;
         let is_volatile = access.volatile && self.memory[pointer.object].kind != Kind::Stack;
         if access.volatile && (ty == Ty::Ptr || !is_volatile) {
             // Runs read what was stored, though whoever has the address may have changed it.
@@ -93,7 +102,7 @@ impl Machine<'_, '_> {
 
     pub(super) fn store(&mut self, access: &Access, value: Value, ty: Ty) -> Flow {
         let (pointer, length) = (self.operand(&access.address)?, self.length_of(access, ty));
-        let pointer = self.validate(pointer, number(length as i64), access.align, true)?;
+        let pointer = self.validate_scalar(pointer, length, access, true)?;
         if value.is_indeterminate() {
             let pointer = self.pin(pointer);
             self.memory.write(self.program, pointer.object, pointer.offset(), &[Byte::UNINITIALISED; 16][..length]);

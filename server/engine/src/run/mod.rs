@@ -274,8 +274,7 @@ impl Machine<'_, '_> {
     fn undecided(&mut self, condition: Value) -> Option<Term> {
         let term = condition.term.filter(|_| self.symbolic)?;
         let monotony = MONOTONY[usize::from(self.trace.is_doubtful)];
-        let is_monotonous =
-            self.request.max_steps <= SHORT_RUN && self.trace.links.len() >= self.links_at_new_edge + monotony;
+        let is_monotonous = self.is_impatient() && self.trace.links.len() >= self.links_at_new_edge + monotony;
         if is_monotonous || self.trace.links.len() >= MAX_LINKS {
             self.forfeit(Cause::Bound(Bound::PathLength));
             self.symbolic = false;
@@ -301,6 +300,10 @@ impl Machine<'_, '_> {
         self.trace.forks.push(Fork { prefix, turn, key, aim, edge, probe: self.probe, depth, position });
     }
 
+    fn is_impatient(&self) -> bool {
+        self.request.max_steps <= SHORT_RUN && !matches!(self.request.mode, Mode::Recording | Mode::Closed)
+    }
+
     #[inline]
     fn take_edge(&mut self, edge: u32) {
         match self.world.coverage.count(edge) {
@@ -309,10 +312,8 @@ impl Machine<'_, '_> {
                 self.symbolic =
                     matches!(self.request.mode, Mode::Tight | Mode::Direct) && self.links_at_new_edge < MAX_LINKS;
             }
-            coverage::MANY if self.request.max_steps <= SHORT_RUN && self.world.coverage.seems_endless(edge) => {
-                if self.request.mode != Mode::Recording {
-                    self.request.max_steps = 0;
-                }
+            coverage::MANY if self.is_impatient() && self.world.coverage.seems_endless(edge) => {
+                self.request.max_steps = 0
             }
             _ => {}
         }
