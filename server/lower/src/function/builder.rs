@@ -185,6 +185,15 @@ impl Builder {
         self.intrinsic(Intrinsic::Approximate, vec![value], self.type_of(value))
     }
 
+    /// Runs skip `op`, and proofs allow for it.
+    pub fn only_in_proofs(&mut self, op: Op) {
+        let (is_taken, [detour, next]) = (self.approximate(FALSE), [(); 2].map(|()| self.block()));
+        self.branch(is_taken, detour, next);
+        self.enter(detour);
+        self.push(op);
+        self.enter(next);
+    }
+
     pub fn check(&mut self, holds: Operand, fault: Fault) {
         if holds != TRUE {
             self.push(Op::Check { holds, fault });

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tightcov_ir::{Call, Destination, Fault, Intrinsic, Op, Operand, ShapeId, Terminator};
-use tightcov_sema::{Architecture, DirectiveCall, ExprId, ExprKind, Symbol, Type};
+use tightcov_sema::{Architecture, DirectiveCall, ExprId, ExprKind, IntKind, Symbol, Type};
 
 use super::Lowering;
 use crate::shapes::{is_aggregate, value_type};
@@ -26,6 +26,7 @@ impl<'a> Lowering<'a, '_> {
             Some(symbol) => Operand::Function(self.linker.function_for_effect(self.unit, symbol, self.remoteness())),
             None => self.value(callee),
         };
+        let may_count = symbol.is_some_and(|symbol| self.may_store_count(symbol, arguments));
         let arguments = self.arguments(arguments);
         self.at(expr);
         let (result, value) = match () {
@@ -41,6 +42,9 @@ impl<'a> Lowering<'a, '_> {
         };
         let returns = self.shape(ty);
         self.code.push(Op::Call(Box::new(Call { callee, arguments, returns, result })));
+        if may_count {
+            self.code.only_in_proofs(Op::Unsupported { what: "`%n`".to_owned(), clobbers: Vec::new() });
+        }
         if symbol.is_some_and(|symbol| symbol.is_noreturn) {
             self.code.end(Terminator::Fail(Fault::Unreachable));
         }
@@ -50,6 +54,15 @@ impl<'a> Lowering<'a, '_> {
     fn named_function(&self, callee: ExprId) -> Option<&'a Arc<Symbol>> {
         let ExprKind::Decay(function) = self.tree[callee].kind else { return None };
         if let ExprKind::Global(symbol) = &self.tree[function].kind { Some(symbol) } else { None }
+    }
+
+    /// Proofs take `printf` to write nothing of the program's, yet `%n` writes through a pointer to an integer.
+    fn may_store_count(&self, callee: &Symbol, arguments: &[ExprId]) -> bool {
+        let is_count =
+            |ty: &Type| !ty.is_const() && ty.as_int().is_some_and(|int| int.signed && int.kind != IntKind::Char);
+        let takes_count = |argument: &ExprId| self.tree[*argument].ty.pointee().is_some_and(is_count);
+        matches!(callee.name.as_str(), "printf" | "fprintf" | "__printf_chk" | "__fprintf_chk")
+            && arguments.iter().any(takes_count)
     }
 
     /// GCC evaluates them from the right on x86, and from the left elsewhere.

@@ -57,10 +57,32 @@ impl Lowering<'_, '_> {
             }
             Initializer::List(_) if ty.is_scalar() => drop(self.store(place, self.literal(0, ty))),
             Initializer::List(items) => {
-                let size = self.size_of(ty);
-                self.zero(place, size);
+                // Where every member is given a value, compilers leave the padding as it was.
+                if !self.sets_every_member(ty, 0, &mut items.iter()) {
+                    let size = self.size_of(ty);
+                    self.zero(place, size);
+                }
                 items.iter().for_each(|item| self.store_item(place, item));
             }
+        }
+    }
+
+    /// Whether the next items give a value, in order, to all of the part at `offset` but its padding.
+    fn sets_every_member(&self, ty: &Type, offset: u64, items: &mut std::slice::Iter<InitItem>) -> bool {
+        let Some(next) = items.as_slice().first().filter(|item| item.offset == offset && item.bits.is_none()) else {
+            return false;
+        };
+        if self.tree[next.value].ty.size() == ty.size() {
+            return items.next().is_some();
+        }
+        match (ty.element(), ty.as_record().filter(|record| !record.is_union).and_then(|record| record.layout())) {
+            (Some(element), _) => ty.array_length().zip(element.size()).is_some_and(|(length, size)| {
+                size > 0 && (0..length).all(|index| self.sets_every_member(element, offset + index * size, items))
+            }),
+            (_, Some(layout)) => {
+                layout.fields.iter().all(|it| self.sets_every_member(&it.ty, offset + it.offset, items))
+            }
+            _ => false,
         }
     }
 

@@ -5,7 +5,7 @@ use tightcov_labels::Anchor;
 use tightcov_sema::{Asm, Case, Directive, ExprId, ExprKind, LogicalOp, StmtId, StmtKind};
 
 use super::Lowering;
-use super::builder::{FALSE, constant, number};
+use super::builder::{constant, number};
 use crate::image::target_address;
 use crate::shapes::is_aggregate;
 
@@ -227,11 +227,7 @@ impl Lowering<'_, '_> {
         if !asm.is_inert {
             return self.code.push(op);
         }
-        // Runs go on, but a barrier is where a program expects an interrupt or a device to have changed memory.
-        let (interrupted, [detour, next]) = (self.code.approximate(FALSE), [(); 2].map(|()| self.code.block()));
-        self.code.branch(interrupted, detour, next);
-        self.code.enter(detour);
-        self.code.push(op);
-        self.code.enter(next);
+        // A barrier is where a program expects an interrupt or a device to have changed memory.
+        self.code.only_in_proofs(op);
     }
 }
