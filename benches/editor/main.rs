@@ -175,12 +175,12 @@ fn sqlite(tightcov: &str) {
     let opened = Instant::now();
     let mut peer = start(tightcov, &path, 0.25);
     let line = peer.line_of(edits[0].old);
-    print_times("tightcov: first hints after opening", vec![peer.hints(line).0 - opened]);
+    println!("  tightcov: first hints {:.1} s after opening", (peer.hints(line).0 - opened).as_secs_f64());
     peer.settle();
-    measure_tightcov(&mut peer, &edits, 3);
+    measure_tightcov(&mut peer, &edits, ROUNDS);
     print_footprint(&peer);
     drop(peer);
-    measure_clangd(&path, &edits, 3);
+    measure_clangd(&path, &edits, ROUNDS);
 }
 
 fn main() {
