@@ -3,8 +3,9 @@
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
-use tree_sitter::{InputEdit, Node, Parser, Point, Tree};
+use tree_sitter::{InputEdit, Node, ParseOptions, ParseState, Parser, Point, Tree};
 
 /// A function as the raw text shows it. Ranges are byte offsets.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,8 +17,12 @@ pub struct OutlineFunction {
     pub text_hash: u64,
 }
 
+/// On some garbage tree-sitter takes quadratic time. The outline only hurries work along, so it can be done without.
+const PATIENCE: Duration = Duration::from_secs(2);
+
 pub struct Outline {
-    parser: Parser,
+    /// `None` once a parse has taken too long.
+    parser: Option<Parser>,
     tree: Option<Tree>,
     /// `None` after an edit, until they are asked for.
     functions: Option<Vec<OutlineFunction>>,
@@ -27,7 +32,7 @@ impl Default for Outline {
     fn default() -> Self {
         let mut parser = Parser::new();
         parser.set_language(&tree_sitter_c::LANGUAGE.into()).expect("the grammar suits the library");
-        Self { parser, tree: None, functions: None }
+        Self { parser: Some(parser), tree: None, functions: None }
     }
 }
 
@@ -47,13 +52,22 @@ impl Outline {
         });
     }
 
-    /// The functions of `text`, which is the text after all edits so far, in order.
+    /// The functions of `text`, which is the text after all edits so far, in order. None are found from the
+    /// first text on that takes too long to parse.
     pub fn functions(&mut self, text: &str) -> &[OutlineFunction] {
         self.functions.get_or_insert_with(|| {
-            self.tree = self.parser.parse(text, self.tree.as_ref());
+            self.tree = self.parser.as_mut().and_then(|parser| parse(parser, text, self.tree.as_ref()));
+            self.parser.take_if(|_| self.tree.is_none());
             self.tree.as_ref().map(|tree| find_functions(tree, text)).unwrap_or_default()
         })
     }
+}
+
+fn parse(parser: &mut Parser, text: &str, old: Option<&Tree>) -> Option<Tree> {
+    let started = Instant::now();
+    let mut gives_up = |_: &ParseState| started.elapsed() > PATIENCE;
+    let options = ParseOptions::new().progress_callback(&mut gives_up);
+    parser.parse_with_options(&mut |at, _| text.as_bytes().get(at..).unwrap_or_default(), old, Some(options))
 }
 
 fn advance(from: Point, bytes: &[u8]) -> Point {

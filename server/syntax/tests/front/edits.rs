@@ -136,3 +136,9 @@ fn the_outline_follows_edits() {
     assert_eq!(after.iter().map(|function| &text[function.name_range.clone()]).collect::<Vec<_>>(), ["f", "g"]);
     assert!(before[0].text_hash != after[0].text_hash && before[1].text_hash == after[1].text_hash);
 }
+
+#[test]
+fn the_outline_gives_up_on_text_that_would_take_minutes() {
+    let text = format!("int f(void) {{}}\n{}", "/* \n".repeat(200_000));
+    assert_eq!(Outline::default().functions(&text), []);
+}
