@@ -12,6 +12,8 @@ use crate::{Answer, Assignment, Node, Term, Terms};
 
 /// How large a circuit a query may add, for each unit of its limit.
 const GATES_PER_UNIT: u64 = 3;
+/// How many times its limit a query may spend on building its circuit.
+const INTAKE: u32 = 16;
 /// A query with this limit has failed with a lower one.
 const STUBBORN: u32 = 400_000;
 
@@ -48,7 +50,7 @@ impl Backend {
         self.session.take_if(|session| session.held.len() > 3 * cone.terms.len() + 300);
         let is_new = |term: &&Term| self.session.as_ref().is_none_or(|session| !session.held.contains(term));
         let gates: u64 = cone.terms.iter().filter(is_new).map(|&term| gates(terms, term)).sum();
-        // No limit stops Z3 while it builds a circuit.
+        // A circuit that is given up half-built is all waste.
         if gates > GATES_PER_UNIT * u64::from(limit) {
             return Answer::Unknown;
         }
@@ -63,8 +65,9 @@ impl Backend {
             self.solve_incrementally(terms, cone, limit, deadline)
         };
         self.interrupted = Instant::now() >= deadline;
-        let search = if answer == Answer::Unknown { 10 * u64::from(limit) } else { 200 * cone.terms.len() as u64 };
-        self.work += 20_000 + 12 * gates + search;
+        let search =
+            if answer == Answer::Unknown { 15 * u64::from(limit) + 20 * gates } else { 200 * cone.terms.len() as u64 };
+        self.work += 20_000 + 20 * gates + search;
         answer
     }
 
@@ -73,6 +76,10 @@ impl Backend {
             return Answer::Unknown;
         };
         set_limits(&solver, limit.saturating_mul(if floats { 4 } else { 1 }), deadline);
+        cone.terms
+            .iter()
+            .filter_map(|term| self.translator.definitions.get(term))
+            .for_each(|definition| solver.assert(definition));
         for &constraint in &cone.constraints {
             solver.assert(self.translator.condition(constraint));
         }
@@ -90,7 +97,9 @@ impl Backend {
         };
         let Some(mut session) = self.session.take().or_else(fresh) else { return Answer::Unknown };
         let defined = session.literals.len();
-        session.held.extend(&cone.terms);
+        for term in cone.terms.iter().filter(|&&term| session.held.insert(term)) {
+            self.translator.definitions.get(term).into_iter().for_each(|definition| session.solver.assert(definition));
+        }
 
         let mut literal_of = |&constraint: &Term| {
             let define = || {
@@ -103,7 +112,7 @@ impl Backend {
         let literals: Vec<Bool> = cone.constraints.iter().map(&mut literal_of).collect();
         if let Some(any) = literals.first().filter(|_| session.literals.len() > defined) {
             // A check that fails at once takes in the new constraints, so the limit cannot strike half-way through that.
-            set_limits(&session.solver, 0, deadline);
+            set_limits(&session.solver, limit.saturating_mul(INTAKE), deadline);
             if session.solver.check_assumptions(&[any.clone(), any.not()]) != SatResult::Unsat {
                 return unanswered();
             }
@@ -148,7 +157,10 @@ impl Backend {
 /// A failed allocation may leave Z3 in any state, so it ends the analysis, as one in our own code does.
 /// Z3 itself does not always say that this was why it gave up.
 fn unanswered() -> Answer {
-    assert!(std::io::Error::last_os_error().kind() != std::io::ErrorKind::OutOfMemory, "Z3 is out of memory");
+    // `errno` alone may be left over from an attempt that the allocator recovered from.
+    let has_failed = std::io::Error::last_os_error().kind() == std::io::ErrorKind::OutOfMemory;
+    let has_room = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve(256 << 20).is_ok();
+    assert!(!has_failed || has_room(), "Z3 is out of memory");
     Answer::Unknown
 }
 

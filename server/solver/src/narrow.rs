@@ -90,6 +90,13 @@ impl Narrowing<'_> {
             Node::Binary(op @ (Add | Sub | Mul), a, b) if self.exact.contains(&(op, a, b)) => {
                 self.restrict(term, self.range(a).without_overflow(op, self.range(b), width))
             }
+            // No circuit shows these quickly.
+            Node::Binary(URem, _, b) if self.range(b).min > 0 => self.compare(ULt, term, b, true),
+            Node::Binary(SRem, _, b) if self.range(b).signed_min > 0 => self.compare(SLt, term, b, true),
+            Node::Binary(UDiv, a, b) if self.range(b).min > 0 => self.compare(ULt, a, term, false),
+            Node::Binary(SDiv, a, b) if self.range(a).signed_min >= 0 && self.range(b).signed_min > 0 => {
+                self.compare(SLt, a, term, false)
+            }
             Node::Binary(op @ (Eq | ULt | SLt), a, b) => {
                 let wanted = if op == Eq { EQUAL } else { LESS };
                 for is_signed in signednesses(op) {

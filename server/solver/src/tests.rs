@@ -200,6 +200,21 @@ fn the_chain_and_z3_agree_with_enumeration() {
 }
 
 #[test]
+fn z3_divides_by_powers_of_two_as_the_machine_does() {
+    for (op, divisor, value) in
+        [SDiv, SRem].into_iter().flat_map(|op| [(op, 2, 0xff), (op, 8, 0x83), (op, 64, 0x80), (op, 4, 0x7f)])
+    {
+        let mut terms = Terms::default();
+        let a = terms.variable(var(0), 8);
+        let result = terms.with_constant(op, a, divisor);
+        let differs = terms.with_constant(Ne, result, semantics::binary(op, value, divisor, 8));
+        let constraints = vec![terms.with_constant(Eq, a, value), differs];
+        let answer = Backend::default().solve(&terms, &Cone::new(&terms, constraints), 100_000, far_off());
+        assert!(matches!(answer, Answer::Unsat(_)), "{op:?} of {value:#x} and {divisor}");
+    }
+}
+
+#[test]
 fn z3_computes_floats_as_the_machine_does() {
     let mut rng = Rng::with_seed(1);
     for round in 0..48 {

@@ -8,6 +8,8 @@ use z3::ast::{Ast, BV, Bool, Float, RoundingMode};
 use crate::semantics::quiet_nan;
 use crate::{Node, Term, Terms, UnaryOp};
 
+const SHALLOW: u32 = 6;
+
 #[derive(Clone)]
 enum Translation {
     Condition(Bool),
@@ -17,13 +19,24 @@ enum Translation {
 #[derive(Default)]
 pub(crate) struct Translator {
     translations: FxHashMap<Term, Translation>,
+    /// For the terms that stand as a name: a solver that meets one must be told this.
+    pub definitions: FxHashMap<Term, Bool>,
 }
 
 impl Translator {
     /// Its operands must have been added.
     pub fn add(&mut self, terms: &Terms, term: Term) {
         if !self.translations.contains_key(&term) {
-            self.translations.insert(term, shrunk(terms, term, self.translate(terms, term)));
+            let mut translation = self.translate(terms, term);
+            // Z3 multiplies out nested products and sums, which takes exponential time on `n = 10 * n + digit`.
+            if let (Translation::Bits(bits), Node::Binary(Mul, ..)) = (&mut translation, terms.node(term))
+                && terms.depth(term) > SHALLOW
+            {
+                let name = BV::new_const(term.index() as u32, bits.get_size());
+                self.definitions.insert(term, name.eq(&*bits));
+                *bits = name;
+            }
+            self.translations.insert(term, shrunk(terms, term, translation));
         }
     }
 
@@ -54,6 +67,16 @@ impl Translator {
             Node::Binary(And, a, b) if width == 1 => Condition(Bool::and(&[self.condition(a), self.condition(b)])),
             Node::Binary(Or, a, b) if width == 1 => Condition(Bool::or(&[self.condition(a), self.condition(b)])),
             Node::Binary(Xor, a, b) if width == 1 => Condition(self.condition(a).xor(self.condition(b))),
+            Node::Binary(op @ (SDiv | SRem), a, b) if is_power_of_two(terms, b) => {
+                Bits(halve(op, &self.bits(a), terms.range(b).min.trailing_zeros()))
+            }
+            Node::Binary(Mul, a, b) if width > 1 => {
+                let (needed, _) = needed_bits(terms, term);
+                let [low_a, low_b] = [a, b].map(|factor| self.bits(factor).extract(needed - 1, 0));
+                let product = terms.value(b).map_or_else(|| low_a.bvmul(low_b), |factor| scale(&low_a, factor));
+                // `shrunk` sets the high bits.
+                Bits(product.zero_ext(u32::from(width) - needed))
+            }
             Node::Binary(op, a, b) => binary(op, &self.bits(a), &self.bits(b)),
             Node::Concat(high, low) => Bits(self.bits(high).concat(self.bits(low))),
             Node::Ite(c, a, b) if width == 1 => {
@@ -75,6 +98,7 @@ pub(crate) fn gates(terms: &Terms, term: Term) -> u64 {
             5 * bits(term) * terms.range(b).may.count_ones().min(bits(a) as u32) as u64
         }
         Node::Binary(Mul, a, b) => 5 * bits(a) * bits(b),
+        Node::Binary(SDiv | SRem, a, b) if is_power_of_two(terms, b) => 10 * bits(a),
         Node::Binary(MulFits | UDiv | SDiv | URem | SRem, a, _) => 10 * bits(a) * u64::from(terms.width(a)),
         Node::Binary(Shl | LShr | AShr, a, b) if terms.value(b).is_none() => 20 * bits(a),
         Node::Binary(Add | Sub | AddFits | SubFits | ULt | SLt, a, b) => 5 * bits(a).max(bits(b)),
@@ -111,6 +135,37 @@ fn numeral(value: u128, width: u8) -> BV {
         ..=64 => BV::from_u64(value as u64, width.into()),
         _ => numeral(value >> 64, width - 64).concat(numeral(value, 64)),
     }
+}
+
+/// A product as shifts, sums and differences. Z3 would try every value of a wide factor with few unknown bits.
+fn scale(a: &BV, mut factor: u128) -> BV {
+    let width = a.get_size();
+    let mut product = numeral(0, width as u8);
+    for shift in 0..width {
+        if factor & 1 == 1 {
+            let shifted =
+                if shift == 0 { a.clone() } else { a.extract(width - 1 - shift, 0).concat(numeral(0, shift as u8)) };
+            // A run of ones is one sum and one difference.
+            let starts_run = factor & 2 != 0;
+            product = if starts_run { product.bvsub(shifted) } else { product.bvadd(shifted) };
+            factor = factor.wrapping_add(starts_run.into());
+        }
+        factor >>= 1;
+    }
+    product
+}
+
+fn is_power_of_two(terms: &Terms, divisor: Term) -> bool {
+    terms.value(divisor).is_some_and(|value| value > 1 && value.is_power_of_two())
+        && terms.range(divisor).signed_min > 0
+}
+
+/// Signed division by `2^shift`, or its remainder, with an adder in place of a divider.
+fn halve(op: BinaryOp, a: &BV, shift: u32) -> BV {
+    let width = a.get_size();
+    let bias = a.extract(width - 1, width - 1).sign_ext(shift - 1).zero_ext(width - shift);
+    let quotient = a.bvadd(bias).extract(width - 1, shift);
+    if op == SDiv { quotient.sign_ext(shift) } else { a.bvsub(quotient.concat(numeral(0, shift as u8))) }
 }
 
 fn lookup(entries: &[u128], index: &BV, width: u8) -> BV {

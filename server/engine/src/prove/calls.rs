@@ -9,7 +9,7 @@ use super::flow::Flow;
 use super::guard::Guard;
 use super::memory::{Event, Source};
 use super::objects::{self, Home, Local, Reach, Val};
-use super::survey::Writes;
+use super::survey::{Summary, Writes};
 use crate::Fact;
 use crate::meaning::call_fits;
 
@@ -18,7 +18,12 @@ impl<'p> Encoder<'_, 'p> {
     pub fn run_program(&mut self) -> Result<(), TooLarge> {
         let (program, mut done) = (self.program, vec![false; self.program.functions.len()]);
         self.history.add(Event::Start { initialised: false });
+        // The root's unit also stands for the calls that it makes to itself, which may pass it anything.
+        let calls_root = |summary: &Summary| summary.callees.contains(&program.root);
+        self.may_have_freed =
+            self.graph.address_taken[program.root.index()] || self.survey.functions.iter().any(calls_root);
         self.run_unit(program.root, program.from_main)?;
+        self.may_have_freed = true;
         done[program.root.index()] = !program.from_main;
         let inputs = (self.outside.len(), self.history.inputs.len());
         while let Some(function) = self.unfollowed.pop() {
@@ -179,6 +184,7 @@ impl<'p> Encoder<'_, 'p> {
         {
             value.term = self.symbols.terms.with_constant(tightcov_ir::BinaryOp::And, value.term, 1);
         }
+        self.may_have_freed |= self.survey.may_free;
         let Some(function) = function else {
             self.call_unknown(objects::PRIVATE_LOCALS);
             return Some(result);
@@ -218,6 +224,7 @@ impl<'p> Encoder<'_, 'p> {
 
     /// Code that we cannot see runs: it may write any object below the limit, and call back.
     pub fn call_unknown(&mut self, limit: u128) {
+        self.may_have_freed = true;
         self.record(|before| Event::ForgetBelow { before, limit });
         self.unfollow_callbacks(true);
     }

@@ -124,6 +124,8 @@ pub struct Encoder<'e, 'p> {
     /// Functions whose calls were not followed, and whose labels must therefore be judged for any call.
     pub unfollowed: Vec<FunctionId>,
     pub has_called_back: bool,
+    /// On some path to here, a lifetime that an input could see may have ended.
+    pub may_have_freed: bool,
     pub too_long: FxHashSet<(FunctionId, BlockId)>,
     /// The nodes that a constant condition kept control from, to explain labels that are never met.
     pub dead_ends: Vec<(u32, Fact)>,

@@ -74,6 +74,7 @@ impl<'p> Workshop<'p> {
             probe: None,
             unfollowed: Vec::new(),
             has_called_back: false,
+            may_have_freed: false,
             too_long: <_>::default(),
             dead_ends: Vec::new(),
             loop_depth: 0,

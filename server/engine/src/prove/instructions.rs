@@ -228,11 +228,10 @@ impl Encoder<'_, '_> {
                 return Some(Val::number(self.symbols.terms.and(is_valid, outside)));
             }
             Intrinsic::Dangles => {
-                // A global lives for ever. Lifetimes of the rest are not tracked.
                 let object = self.operand(&arguments[0]).object();
-                let is_global = |&number: &u128| number == 0 || objects::global_of(self.program, number).is_some();
-                return self.symbols.alternatives(object)?.iter().all(is_global).then_some(Val::number(Term::FALSE));
+                return self.is_surely_alive(object).then_some(Val::number(Term::FALSE));
             }
+            Intrinsic::Free => self.may_have_freed = true,
             Intrinsic::DeclareArray | Intrinsic::DeclareString => {
                 let pointer = self.operand(&arguments[0]);
                 let mut holds = self.is_valid(pointer);

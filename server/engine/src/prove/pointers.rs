@@ -24,6 +24,20 @@ impl Encoder<'_, '_> {
         self.symbols.terms.with_constant(Ne, pointer.object(), 0)
     }
 
+    /// Lifetimes are not tracked, but globals live for ever, and inputs and blocks until something is freed.
+    pub fn is_surely_alive(&self, object: Term) -> bool {
+        // In a loop, what comes later in the text has also come before.
+        let is_intact = !(self.may_have_freed || self.loop_depth > 0 && self.survey.may_free);
+        let is_alive = |&number: &u128| match self.local(number) {
+            Some(local) => local.home == Home::Heap && is_intact,
+            None => true,
+        };
+        match self.symbols.alternatives(object) {
+            Some(numbers) => numbers.iter().all(is_alive),
+            None => is_intact && self.symbols.terms.range(object).max < objects::SHARED_LOCALS,
+        }
+    }
+
     /// Any size will do for null.
     fn size_of(&mut self, object: Term, depth: u32) -> Option<Term> {
         match self.symbols.terms.node(object) {

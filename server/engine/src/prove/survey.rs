@@ -41,6 +41,8 @@ pub struct Survey {
     pub shared_globals: Vec<bool>,
     /// Then a new block may have the address of an old one.
     pub frees: bool,
+    /// The same, or it runs code that we cannot see.
+    pub may_free: bool,
 }
 
 /// What a register may point into.
@@ -55,7 +57,7 @@ enum Base {
 impl Survey {
     pub fn new(program: &Program, graph: &Graph) -> Survey {
         let shared_globals = program.globals.iter().map(|global| global.escapes).collect();
-        let mut survey = Survey { functions: Vec::new(), shared_globals, frees: false };
+        let mut survey = Survey { functions: Vec::new(), shared_globals, frees: false, may_free: false };
         for (_, address) in program.globals.iter().flat_map(|global| &global.initial).flat_map(|image| &image.pointers)
         {
             if let Address::Global(global, _) = address {
@@ -83,6 +85,7 @@ impl Survey {
             }
             survey.functions.push(summary);
         }
+        survey.may_free = survey.frees || survey.functions.iter().any(|summary| summary.calls_unknown);
         survey.propagate(graph);
         survey
     }

@@ -9,7 +9,7 @@ use super::pointers::number;
 use super::value::{OFFSET_BITS, ObjectId, Value};
 use super::{Aim, Flow, Machine, Mode, Stop};
 use crate::input::Place;
-use crate::{Approximation, Bound, Cause};
+use crate::{Approximation, Bound, Cause, Obstacle};
 
 /// A larger request to `malloc` fails, and a larger one on the stack ends the run.
 const MAX_HEAP_BLOCK: u128 = 1 << 28;
@@ -148,7 +148,10 @@ impl Machine<'_, '_> {
             return Value::number(0);
         }
         if matches!(self.memory[pointer.object].bounds, Bounds::Elastic { .. }) {
-            self.approximate(Approximation::InputShape);
+            self.trace.forfeit(
+                self.probe,
+                Obstacle { cause: Cause::Approximation(Approximation::InputShape), site: Some(self.site) },
+            );
             return Value::number(0);
         }
         let inside = self.is_inside(pointer, size);

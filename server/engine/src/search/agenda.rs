@@ -40,6 +40,13 @@ struct Queue {
     is_listed: bool,
 }
 
+impl Queue {
+    /// Z3 can take far longer than its estimate, so it is kept for the leads that promise most.
+    fn due(&self, level: u8, weight: u64) -> u64 {
+        (self.spent + FIRST_COSTS[usize::from(level)]) * if level == 0 { weight } else { weight * weight / 4 }
+    }
+}
+
 #[derive(Default)]
 pub struct Agenda {
     queues: FxHashMap<Goal, Queue>,
@@ -97,7 +104,7 @@ impl Agenda {
             queue.fresh.push_back(lead)
         }
         if !std::mem::replace(&mut queue.is_listed, true) {
-            self.order.push(Reverse(((queue.spent + FIRST_COSTS[usize::from(level)]) * weight, goal)));
+            self.order.push(Reverse((queue.due(level, weight), goal)));
         }
         self.leads += 1;
     }
@@ -128,7 +135,7 @@ impl Agenda {
                 self.order.push(Reverse((listed_at, goal)));
                 continue;
             };
-            let due = (queue.spent + FIRST_COSTS[usize::from(goal.level)]) * weight;
+            let due = queue.due(goal.level, weight);
             self.order.push(Reverse((due, goal)));
             if due <= listed_at {
                 self.leads -= 1;

@@ -79,7 +79,9 @@ impl Auto<'_, '_, '_> {
         let mut last_progress = 0;
         while self.search.tally.live.contains(&true) {
             let has_open = self.search.tally.open().next().is_some();
-            if !has_open && self.work() - last_progress > patience / 2 {
+            let is_hopeless = |label| self.search.explorer.doubts.missing_size(label).is_some();
+            let expects_more = has_open && !(self.prover.is_late() && self.search.tally.open().all(is_hopeless));
+            if !expects_more && self.work() - last_progress > patience / 2 {
                 return;
             }
             if self.agenda.is_empty() && has_open && self.search.exhausted().len() == self.search.tally.open().count() {

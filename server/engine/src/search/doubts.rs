@@ -25,10 +25,16 @@ impl Doubts {
         self.0.contains_key(&None)
     }
 
+    /// Where the label asks for the size of a buffer that has none, which no search can give.
+    pub fn missing_size(&self, label: LabelId) -> Option<Obstacle> {
+        self.0.get(&Some(label)).filter(|own| own.cause == Cause::Approximation(Approximation::InputShape)).cloned()
+    }
+
     pub fn about(&self, label: LabelId, tally: &Tally) -> Option<Obstacle> {
         if tally.ever_hit[label.index()] {
             return Some(Obstacle { cause: Cause::Approximation(Approximation::Assumption), site: None });
         }
+
         [None, Some(label)].iter().filter_map(|key| self.0.get(key)).max_by_key(|doubt| weight(doubt)).cloned()
     }
 }

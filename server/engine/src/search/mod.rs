@@ -101,7 +101,7 @@ impl Search<'_, '_> {
         let tests = polish(&mut self.world, &self.tally.witnesses, deadline);
         let plainly = |cause| Obstacle { cause, site: None };
         self.tally.analysis(tests, self.stats(), |label| {
-            Some(match self.doubt_of(label) {
+            self.explorer.doubts.missing_size(label).or(Some(match self.doubt_of(label) {
                 _ if !self.world.graph.has_probe(label) => plainly(Cause::NotSought),
                 // More time would not get past it.
                 Some(doubt @ Obstacle { cause: Cause::Unsupported(_), .. }) if !self.tally.probed[label.index()] => {
@@ -110,7 +110,7 @@ impl Search<'_, '_> {
                 _ if self.stats.cut_short => plainly(Cause::Budget),
                 _ if self.options.strategy == Strategy::Plain => plainly(Cause::NotSought),
                 doubt => doubt.unwrap_or(plainly(Cause::Budget)),
-            })
+            }))
         })
     }
 }

@@ -9,6 +9,7 @@ use crate::input::{self, Input, Place, PlaceId, following};
 use crate::run::{Read, Run, World};
 
 const MAX_CONSTANTS: usize = 512;
+const MAX_SPLICED: i32 = 512;
 
 struct Parent {
     input: Input,
@@ -108,10 +109,46 @@ impl Mutator {
         };
         let is_element =
             world.places.shape(PlaceId::of(read.first)).is_some_and(|shape| program.shape(shape).size == length as u64);
+        if is_element && length == 1 && self.rng.u8(..3) == 0 {
+            return self.splice(world, parent, read, input);
+        }
         let count = if is_element && self.rng.u8(..6) == 0 { self.count() } else { 1 };
         for element in 0..count {
             input::write_integer(input, program, following(read.first, element * length), length, value);
         }
+    }
+
+    /// Inserts or removes bytes, which keeps the rest of a text as it was. A solver can only change them in place.
+    fn splice(&mut self, world: &mut World, parent: usize, at: Read, input: &mut Input) {
+        let (place, reads) = (PlaceId::of(at.first), &self.parents[parent].reads);
+        let end = reads
+            .iter()
+            .filter(|read| PlaceId::of(read.first) == place)
+            .map(|read| read.first.index)
+            .max()
+            .unwrap_or(0)
+            + 1;
+        let mut bytes: Vec<u128> =
+            (0..end.min(MAX_SPLICED)).map(|index| input::get(input, place.byte(index.into()))).collect();
+        let (old_length, position) = (bytes.len(), (at.first.index.max(0) as usize).min(bytes.len()));
+        let source = self.rng.usize(..=bytes.len());
+        let chunk = bytes[source..bytes.len().min(source + self.rng.usize(1..=6))].to_vec();
+        let count = self.rng.usize(1..=3);
+        match self.rng.u8(..4) {
+            0 => drop(bytes.drain(position..old_length.min(position + count))),
+            1 => drop(bytes.splice(position..position, vec![b'a'.into(); count])),
+            _ => drop(bytes.splice(position..position, chunk)),
+        }
+        // A number that was the text's length should be so again.
+        let is_length = |read: &&Read| read.length > 1 && read.pointee.is_none();
+        for read in reads.iter().filter(is_length).take(16) {
+            if input::read_integer(input, world.program, read.first, read.length.into()) == old_length as u128 {
+                input::write_integer(input, world.program, read.first, read.length.into(), bytes.len() as u128);
+            }
+        }
+        bytes.resize(bytes.len().max(old_length), 0);
+        world.work += 2 * bytes.len() as u64;
+        (0..).zip(bytes).for_each(|(index, byte)| input::set(input, place.byte(index), byte));
     }
 
     /// How many elements of a buffer to fill.
