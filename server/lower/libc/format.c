@@ -187,13 +187,13 @@ static unsigned long long unsigned_argument(const Conversion *how, va_list *argu
 static double real_argument(const Conversion *how, va_list *arguments) {
     if (how->size >= 0) return va_arg(*arguments, double);
     long double value = va_arg(*arguments, long double);
-    if (value != (double)value) __tightcov_unsupported();
+    if (value != (double)value) __tightcov_unsupported("printing a `long double`");
     return value;
 }
 
 static const char *string_argument(const Conversion *how, va_list *arguments, int *length) {
     const char *string = va_arg(*arguments, const char *);
-    if (how->size) __tightcov_unsupported();
+    if (how->size) __tightcov_unsupported("printing wide text");
     *length = how->precision < 0 ? strlen(string) : strnlen(string, how->precision);
     return string;
 }
@@ -235,7 +235,7 @@ static void convert(Sink *sink, Conversion *how, va_list *arguments) {
         put(sink, '%');
         break;
     default:
-        __tightcov_unsupported();
+        __tightcov_unsupported("this `printf` conversion");
     }
 }
 
@@ -265,7 +265,8 @@ READER void __read_strings(const char *format, va_list given) {
         int length;
         format = parse(format, &how, &arguments);
         if (how.letter == 's') string_argument(&how, &arguments, &length);
-        else if (how.letter == 'n' || how.letter == '$' || !how.letter) __tightcov_unsupported();
+        else if (how.letter == 'n' || how.letter == '$' || !how.letter)
+            __tightcov_unsupported("this `printf` conversion");
         else if (how.letter != '%') (void)va_arg(arguments, char);
     }
 }

@@ -173,7 +173,7 @@ EXACT double modf(double x, double *whole) {
 }
 
 READER double ldexp(double x, int exponent) {
-    if (exponent < __DBL_MIN_EXP__ || exponent >= __DBL_MAX_EXP__) __tightcov_unsupported();
+    if (exponent < __DBL_MIN_EXP__ || exponent >= __DBL_MAX_EXP__) __tightcov_unsupported("`ldexp` this far");
     double_view power = {.bits = (double_bits)(exponent + __DBL_MAX_EXP__ - 1) << (__DBL_MANT_DIG__ - 1)};
     return reported(x * power.value, x, x);
 }

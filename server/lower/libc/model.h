@@ -48,11 +48,11 @@ int __tightcov_approximate(int value);
 /* Writes to standard output. */
 void __tightcov_output(unsigned char byte);
 
-/* The ways to end a run. After `unsupported`, proofs go on with all memory changed. */
+/* The ways to end a run. After `unsupported`, which takes a literal, proofs go on with all memory changed. */
 void __tightcov_exit(int status);
 void __tightcov_abort(void);
 void __tightcov_unreachable(void);
-void __tightcov_unsupported(void);
+void __tightcov_unsupported(const char *what);
 
 /* A result of which only the sign is specified. */
 static inline int with_sign_of(int difference) {

@@ -75,7 +75,7 @@ static const char *after_exponent(const char *text, int *exponent) {
     if (digit_value(*at, 10) >= 10) return text;
     int written = 0;
     for (; digit_value(*at, 10) < 10; at++) {
-        if (written > 100) __tightcov_unsupported();
+        if (written > 100) __tightcov_unsupported("reading a large exponent");
         written = written * 10 + (*at - '0');
     }
     *exponent += text[1] == '-' ? -written : written;
@@ -87,22 +87,23 @@ WRITER double strtod(const char *text, char **end) {
     int is_negative, digits = 0, exponent = 0, has_point = 0;
     const char *at = after_sign(text, &is_negative);
     int first = *at | 32;
-    if ((first == 'i' && (at[1] | 32) == 'n') || (first == 'n' && (at[1] | 32) == 'a')) __tightcov_unsupported();
-    if (*at == '0' && (at[1] | 32) == 'x') __tightcov_unsupported();
+    if ((first == 'i' && (at[1] | 32) == 'n') || (first == 'n' && (at[1] | 32) == 'a'))
+        __tightcov_unsupported("reading `inf` or `nan`");
+    if (*at == '0' && (at[1] | 32) == 'x') __tightcov_unsupported("reading a hexadecimal float");
     unsigned long long whole = 0;
     for (; digit_value(*at, 10) < 10 || (*at == '.' && !has_point); at++) {
         if (*at == '.') {
             has_point = 1;
             continue;
         }
-        if (++digits > __DBL_DIG__) __tightcov_unsupported();
+        if (++digits > __DBL_DIG__) __tightcov_unsupported("reading so many digits");
         whole = whole * 10 + (*at - '0');
         exponent -= has_point;
     }
     at = digits ? after_exponent(at, &exponent) : text;
     if (end) *end = (char *)at;
     int zeros = exponent < 0 ? -exponent : exponent;
-    if (zeros > (sizeof(double) == 8 ? 22 : 10)) __tightcov_unsupported();
+    if (zeros > (sizeof(double) == 8 ? 22 : 10)) __tightcov_unsupported("reading a large exponent");
     double power = 1;
     while (zeros--) power *= 10;
     double value = exponent < 0 ? whole / power : whole * power;

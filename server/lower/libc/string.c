@@ -148,7 +148,7 @@ EXACT char *strtok_r(char *text, const char *separators, char **rest) {
 WRITER char *strtok(char *text, const char *separators) {
     static char *rest;
     /* An earlier call, which the run does not include, may have left any string. */
-    if (!text && !rest) __tightcov_unsupported();
+    if (!text && !rest) __tightcov_unsupported("`strtok` after an earlier call");
     return strtok_r(text, separators, &rest);
 }
 

@@ -1,7 +1,7 @@
 //! The `__tightcov_…` functions that library models are built on. `libc/model.h` describes them.
 
 use tightcov_ir::{Fault, Intrinsic, Math, Op, Operand, Terminator, Ty};
-use tightcov_sema::ExprId;
+use tightcov_sema::{ExprId, ExprKind};
 
 use super::Lowering;
 use super::builder::NULL;
@@ -11,6 +11,15 @@ impl Lowering<'_, '_> {
     /// `None` if there is no such intrinsic.
     pub(super) fn intrinsic(&mut self, expr: ExprId, name: &str, written: &[ExprId]) -> Option<Operand> {
         let ty = &self.tree[expr].ty;
+        if name == "unsupported" {
+            let ExprKind::String(text) = &self.tree[self.tree.strip_implicit(*written.first()?)].kind else {
+                return None;
+            };
+            let what = String::from_utf8_lossy(&text.bytes).trim_end_matches('\0').to_owned();
+            self.at(expr);
+            self.code.push(Op::Unsupported { what, clobbers: Vec::new() });
+            return Some(NULL);
+        }
         let arguments: Vec<Operand> = written.iter().map(|argument| self.value(*argument)).collect();
         self.at(expr);
         match (name, &arguments[..]) {
@@ -30,10 +39,6 @@ impl Lowering<'_, '_> {
             }
             ("abort", _) => self.code.end(Terminator::Fail(Fault::Abort)),
             ("unreachable", _) => self.code.end(Terminator::Fail(Fault::Unreachable)),
-            ("unsupported", _) => {
-                let what = format!("this use of `{}`", self.function.symbol.name);
-                self.code.push(Op::Unsupported { what, clobbers: Vec::new() });
-            }
             _ if ty.is_void() => self.code.effect(engine_intrinsic(name)?, arguments),
             _ => return Some(self.code.intrinsic(engine_intrinsic(name)?, arguments, value_type(ty))),
         }
