@@ -118,6 +118,7 @@ int locked(int m, int work) { int err = LOCK(m);
 typedef long long offset;
 int fits(long long n) { return (offset)n == n ? 1 : 0; }
 int small(int *p, int y) { return (sizeof(int) == 2 && *p > 9) || y ? 1 : 0; }
+int little(void) { unsigned one = 1; return *(char *)&one ? 1 : 0; }
 int for_good(int x) { if (x > LIMIT) return 0; return x > LIMIT ? 1 : 2; }
 ";
     check(
@@ -131,7 +132,8 @@ int for_good(int x) { if (x > LIMIT) return 0; return x > LIMIT ? 1 : 2; }
             16 hint (1) `err` is never true here: `err` is set to `LOCK(m)` on line 15; another build configuration may differ [related 15] [dead 16]
             19 hint (1) `(offset)n == n` is never false here: `offset` holds every `long long`; another build configuration may differ [dead 19]
             20 hint (2) this code is never reached: `sizeof(int) == 2` is always false on line 20; another build configuration may differ [related 20] [dead 20]
-            21 warning (1) `x > LIMIT` is never true here: `x > LIMIT` was false on line 21 [related 21] [dead 21]
+            21 hint (1) `*(char *)&one` is never false here: `one` is set to `1` on line 21; another build configuration may differ [related 21] [dead 21]
+            22 warning (1) `x > LIMIT` is never true here: `x > LIMIT` was false on line 22 [related 22] [dead 22]
         "#]],
     );
 }

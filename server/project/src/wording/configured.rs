@@ -122,6 +122,12 @@ impl Speaker<'_> {
                     first.is_some_and(|span| self.holds_setting(span)) || is_named_under_if(symbol.name, 0..text.len())
                 }
             },
+            // Reading an object as another type depends on the target's byte order.
+            &ExprKind::Convert { operand, is_explicit: true }
+                if matches!(tree[operand].kind, ExprKind::AddressOf(_)) =>
+            {
+                true
+            }
             _ => self.is_configured(expr) || self.lossless_cast(expr).is_some(),
         }
     }

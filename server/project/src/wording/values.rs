@@ -96,7 +96,8 @@ impl Speaker<'_> {
         let is_null_test =
             tested.len() == 1 || tested.iter().any(|&side| self.tree().constant_truth(side) == Some(false));
         let addresses = tested.iter().filter(|_| is_null_test).filter_map(|&pointer| self.never_null(pointer));
-        let cast = self.lossless_cast(expr).map(|(from, to)| Clause::plain(format!("`{to}` holds every `{from}`")));
+        let cast =
+            self.lossless_cast(expr).map(|(from, to)| Clause::plain(describe_cast(&from.to_string(), &to.to_string())));
         self.type_limit(expr).into_iter().chain(cast).chain(addresses).collect()
     }
 
@@ -121,7 +122,7 @@ impl Speaker<'_> {
             ExprKind::Global(symbol) if !symbol.ty.is_function() && !unit.usage(symbol.name).is_written => {
                 vec![Clause::plain(format!("{} is never written, so it keeps its initial value", name(expr)))]
             }
-            &ExprKind::Load(lvalue) => {
+            &(ExprKind::Load(lvalue) | ExprKind::AddressOf(lvalue)) => {
                 let assignments = self.assignments(lvalue);
                 let describe = |&Assignment { span, value }: &Assignment| {
                     let how = value.map(|value| format!("set to {}", quote(unit, tree[value].outer_span)));
@@ -138,6 +139,10 @@ impl Speaker<'_> {
         let is_address = written.ty.is_array() || matches!(written.kind, ExprKind::AddressOf(_));
         is_address.then(|| Clause::plain(format!("{} is an object's address", quote(self.unit(), written.span))))
     }
+}
+
+fn describe_cast(from: &str, to: &str) -> String {
+    if from == to { format!("the value is already a `{to}`") } else { format!("`{to}` holds every `{from}`") }
 }
 
 /// That a mutant is equivalent, or that an operation is safe, needs no more words.
