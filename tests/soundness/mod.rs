@@ -7,9 +7,10 @@ mod generator;
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::generator::Generator;
-use crate::support::{Sandbox, items, run};
+use crate::support::{Sandbox, run};
 
 const FUNCTIONS_PER_FILE: usize = 12;
+const PROVER_ALONE_EVERY: u64 = 4;
 
 /// Runs each function on every input and aliasing, and prints the lines whose labels were hit. An undefined operation
 /// ends a run.
@@ -56,9 +57,13 @@ fn compare(seed: u64, totals: &mut BTreeMap<String, u64>) {
     let output = run(&mut sandbox.command(sandbox.path("harness"))).success().stdout;
     let hit: BTreeSet<u64> = output.lines().map(|line| line.parse().unwrap()).collect();
 
-    let report = sandbox.check(&["generated.c", "--criteria=custom", "--no-cache"]);
+    let check =
+        |options: &[&str]| sandbox.check(&[&["generated.c", "--criteria=custom", "--no-cache"], options].concat());
+    let report = check(&[]);
+    // The search mostly covers a label before the prover can be wrong about it.
+    let proofs = seed.is_multiple_of(PROVER_ALONE_EVERY).then(|| check(&["--strategy=prove", "--budget=1"]));
     assert_eq!(report.labels().count(), generator.text.matches("    pc_label(").count(), "seed {seed}");
-    for label in report.functions().flat_map(|function| items(&function["labels"])) {
+    for label in report.labels().chain(proofs.iter().flat_map(|proofs| proofs.labels())) {
         let (status, is_hit) = (label["status"].as_str().unwrap(), hit.contains(&label["line"].as_u64().unwrap()));
         let has_crashed = label["reason"].as_str().is_some_and(|reason| reason.contains("internal error"));
         if has_crashed || status == if is_hit { "uncoverable" } else { "covered" } {
@@ -66,7 +71,9 @@ fn compare(seed: u64, totals: &mut BTreeMap<String, u64>) {
             std::fs::write(&kept, &generator.text).unwrap();
             panic!("in {}, natively {}hit: {label}", kept.display(), if is_hit { "" } else { "never " });
         }
-        *totals.entry(status.to_owned()).or_default() += 1;
+    }
+    for label in report.labels() {
+        *totals.entry(label["status"].as_str().unwrap().to_owned()).or_default() += 1;
     }
 }
 

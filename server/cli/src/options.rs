@@ -110,6 +110,7 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
         ("tight", Strategy::Tight, "every path of the tight instrumentation"),
         ("idl1", Strategy::Idl1, "tight, deleting a label once a path that ends in it is solved"),
         ("idl2", Strategy::Idl2, "tight, deleting every label that a run hits"),
+        ("prove", Strategy::Prove, "the prover alone, with no search for inputs"),
     ])
 }
 

@@ -39,6 +39,8 @@ pub enum Strategy {
     Idl1,
     /// Tight, deleting every label that a run hits.
     Idl2,
+    /// The prover alone. No test can then hide a wrong proof, so this is how proofs are checked.
+    Prove,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -9,12 +9,12 @@ use super::memory::{Background, Bounds, Byte, Kind, Object};
 use super::pointers::number;
 use super::value::{OFFSET_BITS, ObjectId, Value};
 use super::{Aim, Flow, Machine, Mode, Stop};
+use crate::Approximation;
 use crate::input::{self, DEVICE_PAGE, Place, PlaceId, following};
-use crate::{Approximation, Bound};
 
 const MAX_ARGUMENTS: u128 = 8;
 const MAX_ALIAS_CHAIN: usize = 16;
-/// A run that asks the outside more often than this is waiting for something.
+/// A run that asks the outside more often than this is waiting for something, and gets no more inputs for it.
 pub(super) const MAX_OUTSIDE_READS: u32 = 300;
 
 /// A part of the input that a run used.
@@ -230,13 +230,14 @@ impl<'p> Machine<'_, 'p> {
 
     /// What memory holds, changed by this read's own input.
     pub(super) fn volatile_read(&mut self, stored: Value, length: usize, access: &Access) -> Flow<Value> {
-        if self.request.mode == Mode::Closed || self.probe.is_some() {
+        if self.request.mode == Mode::Closed
+            || self.probe.is_some()
+            || self.counters.volatile_reads >= MAX_OUTSIDE_READS
+        {
             self.approximate(Approximation::Concretised);
             return Ok(stored);
         }
-        if self.counters.volatile_reads >= MAX_OUTSIDE_READS {
-            return Err(self.bounded(Bound::Steps));
-        }
+
         let first = self.world.places.id(Place::VolatileRead(self.counters.volatile_reads)).byte(0);
         self.counters.volatile_reads += 1;
         let change = self.integer(first, length, access.shape)?;

@@ -80,7 +80,12 @@ impl Machine<'_, '_> {
         let (object, places) = (&self.memory[id], &self.world.places);
         let Place::Pointee(holder) = places.get(object.place?) else { return None };
         let Place::Argument(index) = places.get(PlaceId::of(holder)) else { return None };
-        let next = self.reads.iter().find(|read| places.get(PlaceId::of(read.first)) == Place::Argument(index + 1))?;
+        let argument =
+            |index| self.reads.iter().find(|read| places.get(PlaceId::of(read.first)) == Place::Argument(index));
+        if self.program.function(self.program.root).name == "main" && index == 1 {
+            return argument(0)?.value.filter(|argc| argc.bits <= 64).map(|argc| argc.bits as u64 + 1);
+        }
+        let next = argument(index + 1)?;
         let (length, element) = (self.program.shape(next.shape), self.program.shape(object.shape?));
         let is_size =
             length.kind == ShapeKind::Int { signed: false } && length.size == self.program.pointer_bytes().into();

@@ -25,7 +25,12 @@ impl Machine<'_, '_> {
         let count = self.counters.stub_calls.entry(callee).or_default();
         let stub = StubCall { callee, number: std::mem::replace(count, *count + 1) };
         if stub.number >= MAX_OUTSIDE_READS {
-            return Err(self.bounded(Bound::Steps));
+            match call.result {
+                Destination::Discard => {}
+                Destination::Register(to) => self.assign(to, Value::number(0)),
+                Destination::Memory(_) => return Err(self.bounded(Bound::Steps)),
+            }
+            return Ok(());
         }
         if self.probe.is_none() {
             self.stub_writes(stub, call, arguments);

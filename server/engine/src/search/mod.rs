@@ -13,6 +13,7 @@ use tightcov_ir::{LabelId, Program};
 
 use self::explorer::Explorer;
 use crate::polish::polish;
+use crate::prove::{Finding, Prover};
 use crate::run::World;
 use crate::tally::Tally;
 use crate::{Analysis, Cause, Obstacle, Options, Proof, Stats, Strategy};
@@ -51,6 +52,7 @@ pub fn search(program: &Program, options: &Options, report: &mut dyn FnMut(Analy
     };
     match options.strategy {
         Strategy::Auto => auto::search(&mut search),
+        Strategy::Prove => search.prove_alone(),
         strategy => paper::search(&mut search, strategy),
     }
     search.finish()
@@ -78,6 +80,16 @@ impl Search<'_, '_> {
             millis: self.start.elapsed().as_millis() as u64,
             ..self.stats
         }
+    }
+
+    fn prove_alone(&mut self) {
+        let mut prover = Prover::new(&self.world, self.options.budget, self.tally.deadline);
+        while !prover.is_done() && self.goes_on() {
+            if let Finding::Proof(label, proof) = prover.step(&mut self.world, &self.tally) {
+                self.tally.prove(label, proof);
+            }
+        }
+        self.stats.solver_queries += prover.queries();
     }
 
     /// The labels that a finished exploration proves uncoverable.
@@ -108,7 +120,7 @@ impl Search<'_, '_> {
                     doubt
                 }
                 _ if self.stats.cut_short => plainly(Cause::Budget),
-                _ if self.options.strategy == Strategy::Plain => plainly(Cause::NotSought),
+                _ if matches!(self.options.strategy, Strategy::Plain | Strategy::Prove) => plainly(Cause::NotSought),
                 doubt => doubt.unwrap_or(plainly(Cause::Budget)),
             }))
         })
