@@ -1,10 +1,10 @@
 //! What is known about the functions of one snapshot, and which of them matter most.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_project::{Findings, Fingerprint, FunctionReport, FunctionStatus, Outline, Snapshot};
 
 /// In a file with more functions than this, only those near the user are searched.
@@ -110,14 +110,14 @@ pub struct Attention {
     /// Its line and time.
     last_edit: Option<(u32, Instant)>,
     /// The functions whose text the last edits changed.
-    pub edited: HashSet<String>,
+    pub edited: FxHashSet<String>,
     visible: RangeInclusive<u32>,
     pub since: Instant,
 }
 
 impl Default for Attention {
     fn default() -> Self {
-        Self { cursor: 1, last_edit: None, edited: HashSet::new(), visible: 1..=u32::MAX, since: Instant::now() }
+        Self { cursor: 1, last_edit: None, edited: FxHashSet::default(), visible: 1..=u32::MAX, since: Instant::now() }
     }
 }
 
@@ -168,7 +168,7 @@ impl Attention {
 
 /// The findings for the last few versions of each function, by its name.
 #[derive(Default)]
-pub struct History(HashMap<String, Vec<Found>>);
+pub struct History(FxHashMap<String, Vec<Found>>);
 
 impl History {
     pub fn knows(&self, name: &str) -> bool {
@@ -191,7 +191,7 @@ impl History {
     pub fn keep_only(&mut self, functions: &[Outline]) {
         // Some slack lets functions outlive an unclosed comment that hides them for a moment.
         if self.0.len() > functions.len() + WHOLE_FILE {
-            let names: HashSet<&str> = functions.iter().map(|function| function.name.as_str()).collect();
+            let names: FxHashSet<&str> = functions.iter().map(|function| function.name.as_str()).collect();
             self.0.retain(|name, _| names.contains(name.as_str()));
         }
     }

@@ -1,11 +1,11 @@
 //! An open buffer: its text, where the user is in it, and how far its analysis has come.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_project::{Outline, Text};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
@@ -49,9 +49,9 @@ pub struct Document {
     /// The files that the analysis has read so far, by their real paths.
     pub dependencies: Vec<PathBuf>,
     /// The files that changed since the analysis began, in case it turns out to depend on them.
-    pub changed_files: HashSet<PathBuf>,
+    pub changed_files: FxHashSet<PathBuf>,
     /// The budgets of the deeper searches that wait to start, by function.
-    pub deeper: HashMap<String, Duration>,
+    pub deeper: FxHashMap<String, Duration>,
     pub export: Option<PendingExport>,
     pub published: Published,
 }
@@ -75,8 +75,8 @@ impl Document {
             tree: Some(BufferTree::default()),
             edits: Vec::new(),
             dependencies: Vec::new(),
-            changed_files: HashSet::new(),
-            deeper: HashMap::new(),
+            changed_files: FxHashSet::default(),
+            deeper: FxHashMap::default(),
             export: None,
             published: Published::default(),
         }
@@ -134,7 +134,7 @@ impl Document {
         let Some(analysis) = self.analysis() else { return Vec::new() };
         let mut functions = self.agenda();
         if functions.len() < analysis.entries.len() {
-            let planned: HashSet<usize> = functions.iter().copied().collect();
+            let planned: FxHashSet<usize> = functions.iter().copied().collect();
             let known = |index: &usize| !planned.contains(index) && self.history.knows(&analysis.outline(*index).name);
             functions.extend((0..analysis.entries.len()).filter(known));
         }

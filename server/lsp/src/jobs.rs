@@ -1,13 +1,13 @@
 //! The front end's work, off the server's task. A document runs one job at a time, so edits that arrive meanwhile are
 //! read together, and each job is short, so that the next can turn to what has become urgent.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_project::{Fingerprint, FunctionReport, FunctionStatus, Snapshot, Stats, Text};
 use tightcov_syntax::Outline;
 use tower_lsp::lsp_types::Url;
@@ -32,15 +32,15 @@ pub struct Edit {
 pub struct BufferTree {
     outline: Outline,
     text: String,
-    hashes: HashMap<String, u64>,
+    hashes: FxHashMap<String, u64>,
 }
 
 impl BufferTree {
     /// Follows the edits that led to `text`, and names the functions that they changed.
-    fn update(&mut self, edits: Vec<Edit>, text: &Text) -> HashSet<String> {
+    fn update(&mut self, edits: Vec<Edit>, text: &Text) -> FxHashSet<String> {
         if text.as_str().len() > BUFFER_TREE_SIZE {
             *self = Self::default();
-            return HashSet::new();
+            return FxHashSet::default();
         }
         if self.text.is_empty() {
             *self = Self { text: text.as_str().to_owned(), ..Self::default() };
@@ -51,7 +51,7 @@ impl BufferTree {
             }
         }
         let functions = self.outline.functions(&self.text).iter();
-        let hashes: HashMap<String, u64> = functions.map(|it| (it.name.clone(), it.text_hash)).collect();
+        let hashes: FxHashMap<String, u64> = functions.map(|it| (it.name.clone(), it.text_hash)).collect();
         let old = std::mem::replace(&mut self.hashes, hashes);
         old.into_iter().filter(|(name, hash)| self.hashes.get(name) != Some(hash)).map(|(name, _)| name).collect()
     }
@@ -134,7 +134,7 @@ impl Server {
     }
 
     /// The searches of these functions are about old text: their cores are better spent on the new.
-    pub fn functions_edited(&mut self, uri: &Url, revision: Revision, functions: HashSet<String>) {
+    pub fn functions_edited(&mut self, uri: &Url, revision: Revision, functions: FxHashSet<String>) {
         let Some(document) = self.documents.get_mut(uri).filter(|it| it.revision == revision) else { return };
         self.searches.cancel(|search| search.uri == *uri && functions.contains(&search.name));
         document.attention.edited = functions;
@@ -302,7 +302,10 @@ mod tests {
         assert!(tree.update(Vec::new(), &Text::new(before.into())).is_empty());
         let at = before.find('1').unwrap();
         let edit = Edit { range: at..at + 1, replacement: "10".into() };
-        assert_eq!(tree.update(vec![edit], &Text::new(before.replace('1', "10").into())), ["a".to_owned()].into());
+        assert_eq!(
+            tree.update(vec![edit], &Text::new(before.replace('1', "10").into())),
+            FxHashSet::from_iter(["a".to_owned()])
+        );
     }
 
     #[test]

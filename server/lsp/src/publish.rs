@@ -1,8 +1,8 @@
 //! Tells the editor what is new, no more often than the eye can use.
 
-use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use tightcov_project::Severity;
 use tower_lsp::lsp_types::notification::{Notification, PublishDiagnostics};
@@ -31,7 +31,7 @@ pub struct Published {
     /// With the version that they were for.
     diagnostics: Option<(i32, Vec<Diagnostic>)>,
     /// The functions that had more than hints.
-    pub warned: HashSet<String>,
+    pub warned: FxHashSet<String>,
     told: Option<(Instant, Stage)>,
 }
 

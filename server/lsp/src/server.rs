@@ -1,10 +1,10 @@
 //! The one task that owns all state.
 
-use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_project::{Findings, Workspace};
 use tokio::sync::mpsc;
 use tower_lsp::lsp_types::Url;
@@ -29,7 +29,7 @@ pub enum Event {
     Edited {
         uri: Url,
         revision: Revision,
-        functions: HashSet<String>,
+        functions: FxHashSet<String>,
     },
     JobFinished(Box<jobs::Finished>),
     Found(SearchId, Arc<Findings>),
@@ -87,7 +87,7 @@ pub struct Server {
     pub chosen_criteria: Option<Vec<String>>,
     pub folders: Vec<PathBuf>,
     pub workspace: Workspace,
-    pub documents: HashMap<Url, Document>,
+    pub documents: FxHashMap<Url, Document>,
     pub revision: Revision,
     pub searches: Searches,
     pub parked: Vec<Parked>,
@@ -111,7 +111,7 @@ impl Server {
             chosen_criteria: None,
             folders: Vec::new(),
             workspace: Workspace::new(Options::default().settings),
-            documents: HashMap::new(),
+            documents: FxHashMap::default(),
             revision: Revision::default(),
             searches: Searches::new(None),
             parked: Vec::new(),
@@ -126,14 +126,20 @@ impl Server {
         let mut events = Vec::new();
         loop {
             let receive = inbox.recv_many(&mut events, BURST);
-            match std::mem::take(&mut self.alarm).0 {
+            match self.alarm.0 {
                 Some(time) => drop(tokio::time::timeout_at(time.into(), receive).await),
                 None => drop(receive.await),
             }
+            let is_only_disk = !events.is_empty() && events.iter().all(|event| matches!(event, Event::DiskChanged(_)));
             // A panic costs its own event only, and the panic hook has put it in the editor's log.
             for event in events.drain(..) {
                 let _ = contain(|| self.handle(event));
             }
+            // Most changes in a watched folder are to files that concern no document.
+            if is_only_disk && !self.watcher.has_changes() && self.alarm.0.is_none() {
+                continue;
+            }
+            self.alarm = Alarm::default();
             let steps = [
                 Self::notice_disk_changes,
                 Self::start_jobs,

@@ -35,6 +35,10 @@ impl Watcher {
         Self { system, events, folders: HashSet::new(), changed: HashSet::new(), changed_at: Instant::now() }
     }
 
+    pub fn has_changes(&self) -> bool {
+        !self.changed.is_empty()
+    }
+
     fn watch(&mut self, folders: HashSet<PathBuf>) {
         let Some(system) = &mut self.system else { return };
         for folder in self.folders.difference(&folders) {
@@ -89,7 +93,7 @@ impl Server {
     }
 
     pub fn notice_disk_changes(&mut self) {
-        if self.watcher.changed.is_empty() || !self.alarm.has_reached(self.watcher.changed_at + GATHERING) {
+        if !self.watcher.has_changes() || !self.alarm.has_reached(self.watcher.changed_at + GATHERING) {
             return;
         }
         self.watch_dependencies();
