@@ -101,7 +101,10 @@ impl Speaker<'_> {
 
 fn no_fault(fault: Fault, code: &str, pointer: Option<String>) -> String {
     match fault {
-        Fault::NullPointer => format!("{} was dereferenced", pointer.as_deref().unwrap_or(code)),
+        Fault::NullPointer => match pointer {
+            Some(pointer) => format!("{pointer} was dereferenced"),
+            None => format!("{code} would have used a null pointer"),
+        },
         Fault::OutOfBounds => format!("{code} would have been out of bounds"),
         Fault::DivisionByZero => format!("{code} would have divided by zero"),
         Fault::AssertionFailed => "the assertion would have failed".to_owned(),
@@ -139,6 +142,8 @@ fn pointer_in(unit: &Unit, tree: &Tree, mut access: ExprId) -> Option<String> {
             | ExprKind::CompoundAssign { target, .. }
             | ExprKind::Step { target, .. } => target,
             ExprKind::Index { pointer, .. } if matches!(tree[pointer].kind, ExprKind::Decay(_)) => pointer,
+            // A library function fails on one of its arguments.
+            ExprKind::Call { callee, .. } if tree[tree.strip_implicit(callee)].ty.is_function() => return None,
             ExprKind::Deref(pointer) | ExprKind::Index { pointer, .. } | ExprKind::Call { callee: pointer, .. } => {
                 return Some(quote(unit, tree[pointer].span));
             }
