@@ -20,10 +20,13 @@ pub struct Instrumented {
     pub omissions: Vec<String>,
 }
 
+/// A typed function and its labels.
+type Selected = (Arc<Function>, Vec<Label>);
+
 /// Typed functions and their labels, by file.
 #[derive(Default)]
 struct Selection {
-    files: BTreeMap<FileId, Vec<(Arc<Function>, Vec<Label>)>>,
+    files: BTreeMap<FileId, Vec<Selected>>,
     omissions: Vec<String>,
 }
 
