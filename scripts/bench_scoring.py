@@ -52,6 +52,8 @@ def main() -> None:
         (folder / "driver.c").write_text(DRIVER)
         sources = [path.name for path in folder.glob("*.c") if not path.name.startswith(("gz", "infback"))]
         for level in ("-O0", "-O2"):
+            for counts in folder.glob("*.gcda"):
+                counts.unlink()
             for name, compiler in compilers.items():
                 subprocess.run([*compiler, level, *sources, "-o", name], cwd=folder, check=True)
             rounds = [[cpu_seconds(folder / name, text) for name in compilers] for _ in range(ROUNDS)]

@@ -13,7 +13,7 @@ from reports import ROOT, Run, rig, table
 CRITERIA = "--criteria=dcc,mcdc"
 
 # For each library: its flags, and each program with its arguments.
-PROGRAMS = {
+PROGRAMS: dict[str, tuple[list[str], list[tuple[str, list[str]]]]] = {
     "zlib": (["-DHAVE_UNISTD_H"], [("test/example.c", []), ("test/infcover.c", [])]),
     "lua": ([], [(str(ROOT / "fixtures/lua/run.c"), [str(ROOT / "fixtures/lua/exercise.lua")])]),
 }

@@ -23,7 +23,7 @@ const PAGE: usize = 1 << 16;
 
 /// The C library's functions that the scoring runtime calls.
 const RUNTIME_NEEDS: &[&str] =
-    &["open", "close", "lseek", "mmap", "pipe", "write", "fork", "waitpid", "alarm", "utimes"];
+    &["open", "close", "lseek", "mmap", "pipe", "write", "fork", "waitpid", "alarm", "utimes", "syscall"];
 
 const EVALUATION: &str = include_str!("hooks/evaluation.h");
 

@@ -159,7 +159,10 @@ impl<'a> Environment<'a> {
 
     /// Names that the sources use for something of the test file's, or that it needs for itself.
     fn renamed(&self) -> Vec<&'static str> {
-        let stubs = self.stubs.iter().filter(|(_, stub)| stub.is_library).map(|(name, _)| *name);
+        // One that is called without a declaration may well be the C library's.
+        let is_undeclared = |name: &str| self.symbol(name).is_none() && self.vocabulary.count(name) > 0;
+        let stubs =
+            self.stubs.iter().filter(|(name, stub)| stub.is_library || is_undeclared(name)).map(|(name, _)| *name);
         let allocators = self.replaced_allocators().map(|(name, ..)| *name);
         self.symbol("main").map(|_| "main").into_iter().chain(stubs).chain(allocators).collect()
     }
@@ -303,7 +306,9 @@ impl<'a> Environment<'a> {
 
     fn stub(&self, name: &str, ty: &Type, returns: bool) -> String {
         let Some(signature) = ty.as_function() else { return String::new() };
-        let (head, names) = self.head(name, signature, self.most_arguments);
+        // Calls without a prototype pass any arguments, so the name must not gain one.
+        let defined = if signature.has_prototype { name.to_owned() } else { format!("tightcov_stub_{name}") };
+        let (mut head, names) = self.head(&defined, signature, self.most_arguments);
         let result = self.spellable(&signature.returns).unqualified();
         let (mut body, mut places) = (Vec::new(), vec![if result.is_void() { "0" } else { "&result_" }.to_owned()]);
         if !result.is_void() {
@@ -326,6 +331,12 @@ impl<'a> Environment<'a> {
             if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_libc_exit(0);") }
                 .map(String::from),
         );
+        if !signature.has_prototype {
+            head = format!(
+                "{} __attribute__((alias(\"{defined}\")));\nstatic {head}",
+                result.declare(&format!("{name}()"))
+            );
+        }
         format!("{head} {{\n{}}}\n", body.iter().map(|statement| format!("    {statement}\n")).collect::<String>())
     }
 
