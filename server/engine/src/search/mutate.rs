@@ -134,7 +134,14 @@ impl Mutator {
         let source = self.rng.usize(..=bytes.len());
         let chunk = bytes[source..bytes.len().min(source + self.rng.usize(1..=6))].to_vec();
         let count = self.rng.usize(1..=3);
-        match self.rng.u8(..4) {
+        match self.rng.u8(..6) {
+            // Solvers are slow to spell a number that the program reads digit by digit.
+            4 | 5 => {
+                let number = self.integers[self.rng.usize(..self.integers.len())] as i128;
+                let text = (if self.rng.u8(..4) == 0 { number.wrapping_neg() } else { number }).to_string();
+                let replaced = if self.rng.bool() { position..old_length } else { position..position };
+                bytes.splice(replaced, text.bytes().map(u128::from));
+            }
             0 => drop(bytes.drain(position..old_length.min(position + count))),
             1 => drop(bytes.splice(position..position, vec![b'a'.into(); count])),
             _ => drop(bytes.splice(position..position, chunk)),
