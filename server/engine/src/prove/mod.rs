@@ -139,8 +139,7 @@ enum Outcome {
 impl<'p> Prover<'p> {
     pub fn new(world: &World<'p>, budget: Duration, deadline: Instant) -> Self {
         let program = world.program;
-        let labelled = program.functions.iter().zip(&world.graph.has_labels).filter(|pair| *pair.1);
-        let blocks = labelled.flat_map(|(function, _)| function.code()).flat_map(|code| &code.blocks);
+        let blocks = world.labelled_blocks();
         let instructions = blocks
             .filter(|block| !matches!(block.terminator, Terminator::Hit(_)))
             .flat_map(|block| &block.instructions);

@@ -19,7 +19,7 @@ mod wide_floats;
 pub use coverage::{Coverage, Novelty};
 pub use inputs::Read;
 use rustc_hash::FxHashMap;
-use tightcov_ir::{Fault, FunctionId, LabelId, Program, ShapeId, SiteId};
+use tightcov_ir::{Block, Fault, FunctionId, LabelId, Program, ShapeId, SiteId};
 use tightcov_solver::{Term, Terms, Var};
 pub use trace::{Aim, Fork, Link, Prefix, Trace, Turn, links_of};
 pub use wide_floats::{wide_binary, wide_convert};
@@ -165,6 +165,12 @@ impl<'p> World<'p> {
     pub fn new(program: &'p Program) -> Self {
         let (places, terms) = Default::default();
         World { program, graph: Graph::new(program), places, terms, coverage: Coverage::new(), work: 0, distortion: 0 }
+    }
+
+    /// The blocks of the functions that have labels.
+    pub fn labelled_blocks(&self) -> impl Iterator<Item = &'p Block> {
+        let labelled = self.program.functions.iter().zip(&self.graph.has_labels).filter(|pair| *pair.1);
+        labelled.flat_map(|(function, _)| function.code()).flat_map(|code| &code.blocks)
     }
 
     pub fn run(&mut self, request: Request) -> Run {

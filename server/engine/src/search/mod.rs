@@ -9,6 +9,7 @@ mod paper;
 
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
 use tightcov_ir::{LabelId, Program};
 
 use self::explorer::Explorer;
@@ -111,12 +112,17 @@ impl Search<'_, '_> {
     fn finish(mut self) -> Analysis {
         let deadline = Instant::now() + (self.options.budget / 20).max(Duration::from_millis(50));
         let tests = polish(&mut self.world, &self.tally.witnesses, deadline);
+        let blocks = self.world.labelled_blocks();
+        let own_sites: FxHashSet<_> =
+            blocks.flat_map(|block| block.instructions.iter().map(|i| i.site).chain([block.site])).collect();
         let plainly = |cause| Obstacle { cause, site: None };
         self.tally.analysis(tests, self.stats(), |label| {
             self.explorer.doubts.missing_size(label).or(Some(match self.doubt_of(label) {
                 _ if !self.world.graph.has_probe(label) => plainly(Cause::NotSought),
-                // More time would not get past it.
-                Some(doubt @ Obstacle { cause: Cause::Unsupported(_), .. }) if !self.tally.probed[label.index()] => {
+                // More time would not get past it. One in a callee is more likely on some way that we need not take.
+                Some(doubt @ Obstacle { cause: Cause::Unsupported(_), site: Some(site) })
+                    if !self.tally.probed[label.index()] && own_sites.contains(&site) =>
+                {
                     doubt
                 }
                 _ if self.stats.cut_short => plainly(Cause::Budget),

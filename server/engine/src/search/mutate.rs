@@ -31,13 +31,8 @@ impl Mutator {
         let mut mutator =
             Mutator { parents: Vec::new(), integers: vec![1], floats: Vec::new(), rng: Rng::with_seed(1) };
         mutator.floats.extend([0.5, 1.0, -1.0, 2.0, 10.0, 1e6, 1e20, -1e20, 1e-20, f64::INFINITY, f64::NAN]);
-        let program = world.program;
-        let labelled = program.functions.iter().zip(&world.graph.has_labels).filter(|pair| *pair.1).map(|pair| pair.0);
-        for block in labelled
-            .chain(program.functions.iter().take(8))
-            .flat_map(|function| function.code())
-            .flat_map(|code| &code.blocks)
-        {
+        let nearest = world.program.functions.iter().take(8).flat_map(|function| function.code());
+        for block in world.labelled_blocks().chain(nearest.flat_map(|code| &code.blocks)) {
             for instruction in &block.instructions {
                 if let Op::Binary { op, left, right, .. } = &instruction.op {
                     [left, right]
