@@ -31,7 +31,7 @@ test: lint test-rust test-current-z3 test-editors ## Run the linters and every t
 
 tools:
 	@scripts/apt.sh shellcheck clang libclang-rt-dev lcov chromium procps bsdutils binutils
-	@scripts/apt.sh csmith libcsmith-dev gcc-multilib gcc-avr
+	@scripts/apt.sh csmith libcsmith-dev gcc-multilib gcc-avr cmake libcmocka-dev libjsmn-dev mmdebstrap
 
 lint: tools ## Check formatting and run the linters
 	cargo fmt --all --check
