@@ -140,3 +140,13 @@ fn a_suite_in_the_project_changes_no_verdict() {
     sandbox.tightcov(&["tests", "a.c", "-o", "a_tests.c"]).success();
     assert_eq!(verdicts(), (1, 2));
 }
+
+#[test]
+fn a_macro_named_like_a_member_does_not_rewrite_the_tests() {
+    let source = "struct box { struct { int depth; } inner; };\n#define depth inner.depth\n\
+                  int is_deep(struct box *box) { return box->depth > 2 ? 1 : 0; }\n";
+    let sandbox = Sandbox::with(&[("box.c", source)]);
+    sandbox.tightcov(&["tests", "box.c", "-o", "suite.c"]).success();
+    run(sandbox.command("cc").args(["suite.c", "-lm", "-o", "suite"])).success();
+    run(&mut sandbox.command(sandbox.path("suite"))).success();
+}

@@ -10,6 +10,7 @@ mod environment;
 mod needs;
 mod select;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -76,6 +77,7 @@ pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions)
     code += &restore;
     code += &format!("\n{}", options.framework.prelude());
     code += &environment.after_sources();
+    code += &free_member_names(unit, &cases.written);
     code += &bodies(&clean);
     if !failing.is_empty() {
         code += "\n/* These inputs end in an error. Build with -DTIGHTCOV_FAILING_TESTS to see it. */";
@@ -85,6 +87,14 @@ pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions)
     code += &environment.before_main();
     code += &options.framework.main(&clean, &failing);
     Suite { code, tests: clean.len(), failing: failing.len(), described: cases.described.len(), links }
+}
+
+/// A macro such as `#define depth inner.depth` would rewrite the members that the tests name.
+fn free_member_names(unit: &Unit, cases: &[Case]) -> String {
+    let after_dots = cases.iter().flat_map(|case| case.code.split('.').skip(1));
+    let members = after_dots.filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next());
+    let macros = members.collect::<BTreeSet<_>>().into_iter().filter(|name| unit.syntax().macro_body(name).is_some());
+    macros.map(|name| format!("#undef {name}\n")).collect()
 }
 
 fn heading(unit: &Unit, links: &[PathBuf], options: &SuiteOptions) -> String {
