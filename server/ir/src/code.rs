@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{BlockId, FunctionId, GlobalId, LabelId, Reg, ShapeId, SiteId, SlotId};
+use crate::{
+    BinaryOp, BlockId, Conversion, Fault, FunctionId, GlobalId, Intrinsic, LabelId, Reg, ShapeId, SiteId, SlotId,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Code {
@@ -202,6 +204,60 @@ pub enum Op {
     },
 }
 
+impl Op {
+    /// The registers it may assign.
+    pub fn assigned(&self) -> &[Reg] {
+        match self {
+            Op::Move { to, .. }
+            | Op::Binary { to, .. }
+            | Op::Convert { to, .. }
+            | Op::Select { to, .. }
+            | Op::Offset { to, .. }
+            | Op::Distance { to, .. }
+            | Op::Load { to, .. }
+            | Op::Undefine(to)
+            | Op::Intrinsic { to: Some(to), .. } => std::slice::from_ref(to),
+            Op::Call(call) => match &call.result {
+                Destination::Register(to) => std::slice::from_ref(to),
+                Destination::Discard | Destination::Memory(_) => &[],
+            },
+            Op::Unsupported { clobbers, .. } => clobbers,
+            _ => &[],
+        }
+    }
+
+    /// The operands it reads.
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        let (mut arguments, mut rest): (&[(Operand, ShapeId)], &[Operand]) = (&[], &[]);
+        let few = match self {
+            Op::Move { value: a, .. }
+            | Op::Convert { value: a, .. }
+            | Op::View { pointer: a, .. }
+            | Op::Load { access: Access { address: a, .. }, .. }
+            | Op::Check { holds: a, .. }
+            | Op::Assume { holds: a } => [Some(a), None, None],
+            Op::Binary { left: a, right: b, .. }
+            | Op::Distance { left: a, right: b, .. }
+            | Op::Offset { base: a, index: b, .. }
+            | Op::Store { access: Access { address: a, .. }, value: b } => [Some(a), Some(b), None],
+            Op::Select { condition: a, then: b, otherwise: c, .. }
+            | Op::Copy { to: a, from: b, size: c }
+            | Op::Fill { to: a, byte: b, size: c } => [Some(a), Some(b), Some(c)],
+            Op::Call(call) => {
+                arguments = &call.arguments;
+                let result = if let Destination::Memory(address) = &call.result { Some(address) } else { None };
+                [Some(&call.callee), result, None]
+            }
+            Op::Intrinsic { arguments, .. } => {
+                rest = arguments;
+                [None; 3]
+            }
+            Op::Undefine(_) | Op::Lifetime { .. } | Op::Probe { .. } | Op::Unsupported { .. } => [None; 3],
+        };
+        arguments.iter().map(|(value, _)| value).chain(few.into_iter().flatten()).chain(rest).copied()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Access {
     pub address: Operand,
@@ -282,246 +338,7 @@ impl Terminator {
             Terminator::Return(_) | Terminator::Hit(_) | Terminator::Fail(_) | Terminator::Unsupported(_) => vec![],
         }
     }
-}
 
-/// Division by zero and over-long shifts give what SMT-LIB says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum BinaryOp {
-    Add,
-    Sub,
-    Mul,
-    UDiv,
-    SDiv,
-    URem,
-    SRem,
-    And,
-    Or,
-    Xor,
-    Shl,
-    LShr,
-    AShr,
-    FAdd,
-    FSub,
-    FMul,
-    FDiv,
-    // The rest give an `Int(1)`.
-    Eq,
-    Ne,
-    ULt,
-    ULe,
-    SLt,
-    SLe,
-    /// The float comparisons are false of a NaN.
-    FEq,
-    FLt,
-    FLe,
-    /// The signed operation does not overflow.
-    AddFits,
-    SubFits,
-    MulFits,
-}
-
-impl BinaryOp {
-    pub fn gives_condition(self) -> bool {
-        use BinaryOp::*;
-        matches!(self, Eq | Ne | ULt | ULe | SLt | SLe | FEq | FLt | FLe | AddFits | SubFits | MulFits)
-    }
-
-    pub fn takes_floats(self) -> bool {
-        use BinaryOp::*;
-        matches!(self, FAdd | FSub | FMul | FDiv | FEq | FLt | FLe)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Conversion {
-    /// Between integers: truncates, or extends with zeros or the sign.
-    ZeroExtend,
-    SignExtend,
-    /// Between a float and the integer of its width. Negation and `fabs` go through this.
-    Bits,
-    FloatToFloat,
-    SignedToFloat,
-    UnsignedToFloat,
-    /// Toward zero. A value out of range needs a check first.
-    FloatToSigned,
-    FloatToUnsigned,
-    /// To and from an integer of the pointer's width.
-    PointerToInt,
-    IntToPointer,
-}
-
-/// Sizes are unsigned integers of any width.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Intrinsic {
-    /// `(size) -> Ptr`: uninitialised heap memory, or null.
-    Allocate,
-    /// `(size) -> Ptr`: uninitialised memory that lasts until the function returns.
-    AllocateOnStack,
-    /// `(pointer)`: as `free`.
-    Free,
-    /// `(pointer) -> Int`: the bytes from it to the end of its object, for `realloc`.
-    BytesLeft,
-    /// `(pointer, size) -> Int(1)`: it is not null, yet those bytes are not all inside its object.
-    OutOfBounds,
-    /// `(a, b, size) -> Int(1)`: the two blocks share a byte, yet start at different ones.
-    Overlaps,
-    /// `(pointer) -> Int(1)`: its object's lifetime has ended.
-    Dangles,
-    /// `() -> Ptr`: the function's variadic arguments, one every [`VARIADIC_STRIDE`] bytes.
-    VariadicArguments,
-    /// `(pointer, size)`: the `array` directive, in bytes.
-    DeclareArray,
-    /// `(pointer)`: the `string` directive.
-    DeclareString,
-    /// `(value) -> value`: runs take the value, proofs any value.
-    Approximate,
-    /// `()`: `setjmp` is called, so nothing in this function or in one that reaches it is proved.
-    ReturnsTwice,
-    /// `(byte)`: writes to standard output.
-    Output,
-    /// `(status)`: ends the run cleanly.
-    Exit,
-    /// `(x)` or `(x, y)`, single or double: runs compute it, proofs take any value.
-    Math(Math),
-    /// `(holds)`: runs fail unless it holds, and proofs do not rely on that.
-    Discourage(Fault),
-}
-
-pub const VARIADIC_STRIDE: i64 = 16;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Math {
-    Sqrt,
-    Floor,
-    Ceil,
-    Trunc,
-    Round,
-    Fmod,
-    Pow,
-    Exp,
-    Log,
-    Log2,
-    Log10,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Atan2,
-    Sinh,
-    Cosh,
-    Tanh,
-}
-
-/// Why a run fails.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Fault {
-    SignedOverflow,
-    DivisionByZero,
-    BadShift,
-    FloatOutOfRange,
-    NullPointer,
-    OutOfBounds,
-    Misaligned,
-    UseAfterFree,
-    BadFree,
-    WriteToConstant,
-    Uninitialised,
-    InvalidBool,
-    /// A pointer made from an integer, or two pointers into different objects ordered or subtracted.
-    BadPointer,
-    BadCall,
-    BadArraySize,
-    /// A library function's other preconditions, such as overlapping `memcpy`.
-    BadArgument,
-    Unreachable,
-    AssertionFailed,
-    Abort,
-}
-
-impl std::fmt::Display for Fault {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Fault::SignedOverflow => "signed overflow",
-            Fault::DivisionByZero => "division by zero",
-            Fault::BadShift => "undefined shift",
-            Fault::FloatOutOfRange => "float conversion out of range",
-            Fault::NullPointer => "null dereference",
-            Fault::OutOfBounds => "out-of-bounds access",
-            Fault::Misaligned => "misaligned access",
-            Fault::UseAfterFree => "use after free",
-            Fault::BadFree => "invalid free",
-            Fault::WriteToConstant => "write to a constant",
-            Fault::Uninitialised => "read of an uninitialised value",
-            Fault::InvalidBool => "invalid bool value",
-            Fault::BadPointer => "invalid pointer operation",
-            Fault::BadCall => "call that does not fit the function",
-            Fault::BadArraySize => "array size that is not positive",
-            Fault::BadArgument => "invalid argument to a library function",
-            Fault::Unreachable => "code declared unreachable",
-            Fault::AssertionFailed => "failed assertion",
-            Fault::Abort => "abort",
-        })
-    }
-}
-
-impl Op {
-    /// The registers it may assign.
-    pub fn assigned(&self) -> &[Reg] {
-        match self {
-            Op::Move { to, .. }
-            | Op::Binary { to, .. }
-            | Op::Convert { to, .. }
-            | Op::Select { to, .. }
-            | Op::Offset { to, .. }
-            | Op::Distance { to, .. }
-            | Op::Load { to, .. }
-            | Op::Undefine(to)
-            | Op::Intrinsic { to: Some(to), .. } => std::slice::from_ref(to),
-            Op::Call(call) => match &call.result {
-                Destination::Register(to) => std::slice::from_ref(to),
-                Destination::Discard | Destination::Memory(_) => &[],
-            },
-            Op::Unsupported { clobbers, .. } => clobbers,
-            _ => &[],
-        }
-    }
-
-    /// The operands it reads.
-    pub fn operands(&self) -> impl Iterator<Item = Operand> {
-        let (mut arguments, mut rest): (&[(Operand, ShapeId)], &[Operand]) = (&[], &[]);
-        let few = match self {
-            Op::Move { value: a, .. }
-            | Op::Convert { value: a, .. }
-            | Op::View { pointer: a, .. }
-            | Op::Load { access: Access { address: a, .. }, .. }
-            | Op::Check { holds: a, .. }
-            | Op::Assume { holds: a } => [Some(a), None, None],
-            Op::Binary { left: a, right: b, .. }
-            | Op::Distance { left: a, right: b, .. }
-            | Op::Offset { base: a, index: b, .. }
-            | Op::Store { access: Access { address: a, .. }, value: b } => [Some(a), Some(b), None],
-            Op::Select { condition: a, then: b, otherwise: c, .. }
-            | Op::Copy { to: a, from: b, size: c }
-            | Op::Fill { to: a, byte: b, size: c } => [Some(a), Some(b), Some(c)],
-            Op::Call(call) => {
-                arguments = &call.arguments;
-                let result = if let Destination::Memory(address) = &call.result { Some(address) } else { None };
-                [Some(&call.callee), result, None]
-            }
-            Op::Intrinsic { arguments, .. } => {
-                rest = arguments;
-                [None; 3]
-            }
-            Op::Undefine(_) | Op::Lifetime { .. } | Op::Probe { .. } | Op::Unsupported { .. } => [None; 3],
-        };
-        arguments.iter().map(|(value, _)| value).chain(few.into_iter().flatten()).chain(rest).copied()
-    }
-}
-
-impl Terminator {
     /// The operand it reads.
     pub fn operand(&self) -> Option<Operand> {
         match self {

@@ -7,12 +7,16 @@
 //! it. Memory operations check themselves (null, bounds, lifetime, alignment, initialisation).
 
 mod code;
+mod fault;
 mod ids;
+mod operators;
 mod print;
 mod program;
 mod verify;
 
 pub use code::*;
+pub use fault::Fault;
 pub use ids::*;
+pub use operators::*;
 pub use program::*;
 pub use verify::{Malformed, verify};
