@@ -1,5 +1,6 @@
 //! What the C standard leaves to the machine and the compiler: sizes, alignments, signedness and byte order.
 
+mod detect;
 mod macros;
 
 use serde::{Deserialize, Serialize};
