@@ -10,6 +10,7 @@ mod conditions;
 mod initializers;
 mod intrinsics;
 mod places;
+mod predicates;
 mod probes;
 mod scopes;
 mod statements;
