@@ -13,7 +13,7 @@ mod types;
 mod unit;
 mod usage;
 
-pub use check::DirectiveCall;
+pub use check::{DirectiveCall, is_assertion_handler};
 pub use constant::{AddressBase, Constant};
 pub use float::FloatValue;
 pub use symbol::{Function, Problem, Symbol, Variable};

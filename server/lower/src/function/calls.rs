@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use tightcov_ir::{Call, Destination, Fault, Intrinsic, Op, Operand, ShapeId, Terminator};
-use tightcov_sema::{Architecture, DirectiveCall, ExprId, ExprKind, IntKind, Symbol, Type};
+use tightcov_sema::{Architecture, DirectiveCall, ExprId, ExprKind, IntKind, Symbol, Type, is_assertion_handler};
 
 use super::Lowering;
 use crate::shapes::{is_aggregate, value_type};
 
-/// What the `assert` of each common C library calls when it fails.
-const ASSERTION_HANDLERS: [&str; 5] = ["__assert_fail", "__assert_func", "__assert_rtn", "__assert", "_assert"];
 /// What GCC takes to return twice, once leading underscores are dropped.
 const RETURNS_TWICE: [&str; 5] = ["setjmp", "sigsetjmp", "savectx", "vfork", "getcontext"];
 
@@ -94,7 +92,7 @@ impl<'a> Lowering<'a, '_> {
             }
             (Some(DirectiveCall::Label), _) => arguments.iter().for_each(|argument| self.discard(*argument)),
             // Its arguments say where it stands, which must not be part of the program.
-            _ if ASSERTION_HANDLERS.contains(&name) => {
+            _ if is_assertion_handler(symbol.name) => {
                 self.at(expr);
                 self.code.end(Terminator::Fail(Fault::AssertionFailed));
             }

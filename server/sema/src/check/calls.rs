@@ -27,6 +27,11 @@ impl DirectiveCall {
     }
 }
 
+/// Whether this is what the `assert` of a common C library calls when it fails.
+pub fn is_assertion_handler(name: Name) -> bool {
+    matches!(name.as_str(), "__assert_fail" | "__assert_func" | "__assert_rtn" | "__assert" | "_assert")
+}
+
 impl Checker<'_> {
     /// The directive that an expression statement stands for.
     pub(super) fn directive_call(&mut self, expr: &ast::Expr) -> Checked<Option<Directive>> {

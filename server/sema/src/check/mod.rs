@@ -25,7 +25,7 @@ mod statements;
 
 use std::sync::Arc;
 
-pub use calls::DirectiveCall;
+pub use calls::{DirectiveCall, is_assertion_handler};
 pub(crate) use file::{FileScope, VariableSource};
 use rustc_hash::FxHashMap;
 use scope::Scope;

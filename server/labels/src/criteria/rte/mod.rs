@@ -3,14 +3,11 @@
 mod arithmetic;
 mod memory;
 
-use tightcov_sema::{ExprId, ExprKind, Node, Span};
+use tightcov_sema::{ExprId, ExprKind, Node, Span, is_assertion_handler};
 
 use crate::draft::Drafts;
 use crate::subject::{Binding, Subject};
 use crate::{Anchor, Meaning, Predicate};
-
-/// What the `assert` of each common C library calls when it fails.
-const ASSERTION_HANDLERS: &[&str] = &["__assert_fail", "__assert_func", "__assert_rtn", "__assert", "_assert"];
 
 /// A way to fail: its name, and a label's tag.
 type Failure = (&'static str, &'static str);
@@ -23,7 +20,7 @@ pub fn annotate(subject: &Subject, drafts: &mut Drafts) {
     for (expr, kind) in subject.all_expressions() {
         if let ExprKind::Call { callee, .. } = kind
             && let ExprKind::Global(function) = &subject.tree[subject.tree.strip_implicit(*callee)].kind
-            && ASSERTION_HANDLERS.contains(&function.name.as_str())
+            && is_assertion_handler(function.name)
         {
             assertion(subject, expr, drafts);
         }
