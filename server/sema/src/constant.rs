@@ -175,7 +175,7 @@ impl Folder<'_> {
             let (pointer, index) = if operands.is_pointer() { (lhs, rhs) } else { (rhs, lhs) };
             return self.convert(self.offset(pointer, index, if op == BinaryOp::Sub { -1 } else { 1 })?, ty, ty);
         }
-        let is_signed = operands.as_int().is_some_and(|int| int.signed);
+        let is_signed = operands.is_signed_integer();
         Some(match (self.value(lhs)?, self.value(rhs)?) {
             (Constant::Float(a), Constant::Float(b)) if op.is_comparison() => compared(op, a.compare(b)),
             (Constant::Float(a), Constant::Float(b)) => Constant::Float(a.arithmetic(op, b)?),

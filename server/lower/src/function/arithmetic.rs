@@ -10,10 +10,6 @@ use crate::shapes::value_type;
 /// A value and its C type.
 pub(super) type Typed<'t> = (Operand, &'t Type);
 
-fn is_signed(ty: &Type) -> bool {
-    ty.as_int().is_some_and(|int| int.signed)
-}
-
 /// The wrapping operation, for all but division and shifts to the right.
 pub(super) fn wrapping(op: BinaryOp) -> Ir {
     match op {
@@ -63,8 +59,8 @@ impl Lowering<'_, '_> {
     pub(super) fn arithmetic(&mut self, op: BinaryOp, (left, ty): Typed, (right, right_ty): Typed) -> Operand {
         match (ty.as_int(), ty.is_pointer(), right_ty.is_pointer()) {
             (_, true, true) => self.distance(left, right, ty),
-            (_, true, false) => self.advance(left, ty, right, is_signed(right_ty), op == BinaryOp::Sub),
-            (_, false, true) => self.advance(right, right_ty, left, is_signed(ty), false),
+            (_, true, false) => self.advance(left, ty, right, right_ty.is_signed_integer(), op == BinaryOp::Sub),
+            (_, false, true) => self.advance(right, right_ty, left, ty.is_signed_integer(), false),
             (Some(int), ..) if op.is_shift() => self.shift(op, left, int, right),
             (Some(int), ..) if matches!(op, BinaryOp::Div | BinaryOp::Rem) => self.divide(op, left, right, int),
             (Some(int), ..) => {
@@ -158,7 +154,7 @@ impl Lowering<'_, '_> {
     pub(super) fn compare(&mut self, op: BinaryOp, left: Operand, right: Operand, ty: &Type) -> Operand {
         let [equal, less, at_most] = match () {
             () if ty.is_float() => [Ir::FEq, Ir::FLt, Ir::FLe],
-            () if is_signed(ty) => [Ir::Eq, Ir::SLt, Ir::SLe],
+            () if ty.is_signed_integer() => [Ir::Eq, Ir::SLt, Ir::SLe],
             () => [Ir::Eq, Ir::ULt, Ir::ULe],
         };
         match op {
@@ -182,21 +178,21 @@ impl Lowering<'_, '_> {
             return self.code.resize(truth, false, result);
         }
         match (source, result) {
-            (Ty::Int(_), Ty::Int(_)) => self.code.resize(value, is_signed(from), result),
+            (Ty::Int(_), Ty::Int(_)) => self.code.resize(value, from.is_signed_integer(), result),
             (Ty::Int(_), Ty::Float(_)) => {
-                let op = if is_signed(from) { Conversion::SignedToFloat } else { Conversion::UnsignedToFloat };
+                let op = if from.is_signed_integer() { Conversion::SignedToFloat } else { Conversion::UnsignedToFloat };
                 self.code.convert(op, value, result)
             }
             (Ty::Float(_), Ty::Int(_)) => {
                 if let Some((float, int)) = from.as_float().zip(to.as_int()) {
                     self.check_truncation(value, float.format, int);
                 }
-                let op = if is_signed(to) { Conversion::FloatToSigned } else { Conversion::FloatToUnsigned };
+                let op = if to.is_signed_integer() { Conversion::FloatToSigned } else { Conversion::FloatToUnsigned };
                 self.code.convert(op, value, result)
             }
             (Ty::Float(_), _) if source != result => self.code.convert(Conversion::FloatToFloat, value, result),
             (Ty::Int(_), Ty::Ptr) => {
-                let number = self.code.resize(value, is_signed(from), address);
+                let number = self.code.resize(value, from.is_signed_integer(), address);
                 self.code.convert(Conversion::IntToPointer, number, Ty::Ptr)
             }
             (Ty::Ptr, Ty::Int(_)) => {

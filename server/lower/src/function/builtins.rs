@@ -69,7 +69,7 @@ impl Lowering<'_, '_> {
     fn overflow(&mut self, op: BinaryOp, written: &[ExprId], values: &[Operand], result: &Place) -> Operand {
         let pointer = &self.tree[written[2]].ty;
         let types = [&self.tree[written[0]].ty, &self.tree[written[1]].ty, pointer.pointee().unwrap_or(pointer)];
-        let signed = types.map(|ty| ty.as_int().is_some_and(|int| int.signed));
+        let signed = types.map(Type::is_signed_integer);
         let wide = Ty::Int(if types.iter().all(|ty| ty.size() <= Some(4)) { 64 } else { 128 });
         let [a, b] = [0, 1].map(|index| self.code.resize(values[index], signed[index], wide));
         let exact = self.code.binary(wrapping(op), a, b);

@@ -175,7 +175,7 @@ impl Lowering<'_, '_> {
         let position = self.value(index);
         self.fire(Anchor::Operands(expr));
         self.at(expr);
-        let signed = self.tree[index].ty.as_int().is_some_and(|int| int.signed);
+        let signed = self.tree[index].ty.is_signed_integer();
         if let Some(array) = array.filter(|_| purpose == Purpose::Access) {
             self.check_index(array, position, signed);
         }
@@ -269,7 +269,7 @@ impl Lowering<'_, '_> {
         let loaded = access.bit_field.map_or(value_type(ty), |field| Ty::Int(field.width));
         let value = self.code.define(loaded, |to| Op::Load { to, access });
         if access.bit_field.is_some() {
-            return self.code.resize(value, ty.as_int().is_some_and(|int| int.signed), value_type(ty));
+            return self.code.resize(value, ty.is_signed_integer(), value_type(ty));
         }
         if ty.is_bool() {
             let is_valid = self.code.binary_with(BinaryOp::ULe, value, 1);
@@ -317,7 +317,7 @@ impl Lowering<'_, '_> {
         };
         let value = self.code.resize(value, false, Ty::Int(field.width));
         self.code.push(Op::Store { access, value });
-        self.code.resize(value, ty.as_int().is_some_and(|int| int.signed), value_type(ty))
+        self.code.resize(value, ty.is_signed_integer(), value_type(ty))
     }
 
     /// A new object, alive until the function returns.

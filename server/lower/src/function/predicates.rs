@@ -91,7 +91,7 @@ impl Lowering<'_, '_> {
     fn out_of_bounds(&mut self, pointer: &Term, index: Option<&Term>, offset: u64, size: u64) -> Operand {
         let base = self.term(pointer);
         let element = index.map_or(base, |index| {
-            let (position, signed) = (self.term(index), index.ty.as_int().is_some_and(|int| int.signed));
+            let (position, signed) = (self.term(index), index.ty.is_signed_integer());
             self.advance(base, &pointer.ty, position, signed, false)
         });
         let address = self.code.offset(element, self.word(offset), false, 1);

@@ -38,7 +38,7 @@ impl Tree {
         let mut effects = Effects::default();
         for id in self.walk_exprs(root) {
             let ty = &self[id].ty;
-            let is_signed = ty.as_int().is_some_and(|int| int.signed);
+            let is_signed = ty.is_signed_integer();
             match &self[id].kind {
                 ExprKind::Call { .. } => effects.calls = true,
                 ExprKind::Builtin { builtin: Builtin::Expect, .. } => {}

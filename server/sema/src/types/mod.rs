@@ -270,6 +270,10 @@ impl Type {
         self.as_int().is_some()
     }
 
+    pub fn is_signed_integer(&self) -> bool {
+        self.as_int().is_some_and(|int| int.signed)
+    }
+
     pub fn is_float(&self) -> bool {
         self.as_float().is_some()
     }
