@@ -1,6 +1,5 @@
 //! Collects what the criteria draft, and does what is common to all: unions, `ignore`, ids and order.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -72,10 +71,8 @@ impl Label {
 /// A union never lists the same location and predicate twice.
 fn drop_repeats(labels: &mut Vec<Label>) {
     let mut makers = FxHashMap::default();
-    let mut is_first = |label: &Label| match makers.entry((label.span, label.text.clone())) {
-        Entry::Occupied(maker) => *maker.get() == label.criterion,
-        Entry::Vacant(entry) => *entry.insert(label.criterion) == label.criterion,
-    };
+    let mut is_first =
+        |label: &Label| *makers.entry((label.span, label.text.clone())).or_insert(label.criterion) == label.criterion;
     labels.retain(|label| label.precedes_error() || is_first(label));
 }
 

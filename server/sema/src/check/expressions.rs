@@ -55,7 +55,7 @@ impl Checker<'_> {
             }
             Written::Member { base, field, arrow } => {
                 let base = if *arrow { self.value(base).and_then(|it| self.pointee(it))? } else { self.expr(base)? };
-                self.select(base, *field, *arrow, span)
+                self.select(base, *field, span)
             }
             Written::Cast(name, operand) => self.with_lengths(span, |this| this.cast(name, operand, span)),
             Written::CompoundLiteral(name, list) => self.compound_literal(name, list, span),
@@ -143,12 +143,12 @@ impl Checker<'_> {
         path.map_or_else(|| problem(name.span, format!("`{}` has no member `{}`", ty.unqualified(), name.symbol)), Ok)
     }
 
-    fn select(&mut self, mut base: ExprId, name: ast::Name, is_arrow: bool, span: Span) -> Checked<ExprId> {
-        for (depth, index) in self.find_member(&self.tree[base].ty, name)?.into_iter().enumerate() {
+    fn select(&mut self, mut base: ExprId, name: ast::Name, span: Span) -> Checked<ExprId> {
+        for index in self.find_member(&self.tree[base].ty, name)? {
             let record = &self.tree[base].ty;
             let field: Field = layout_of(record, span)?.fields[index].clone();
             let ty = field.ty.qualified(record.qualifiers());
-            base = self.add(ExprKind::Member { base, field, is_arrow: is_arrow && depth == 0 }, ty, span);
+            base = self.add(ExprKind::Member { base, field }, ty, span);
         }
         Ok(base)
     }

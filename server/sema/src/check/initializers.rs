@@ -153,9 +153,9 @@ impl Checker<'_> {
                 cursor.last_mut().into_iter().for_each(Level::advance);
             }
             for (count, stride) in ranges {
-                repeat(&mut stores.items, first_item, count, stride)
-                    .ok_or(())
-                    .or(problem(list.span, "an initialiser is too large"))?;
+                if repeat(&mut stores.items, first_item, count, stride).is_none() {
+                    return problem(list.span, "an initialiser is too large");
+                }
             }
         }
         Ok(length)
@@ -185,13 +185,12 @@ impl Checker<'_> {
         path: &[Designator],
     ) -> Checked<Vec<(u64, u64)>> {
         let mut ranges = Vec::new();
-        let mut is_first = true;
-        for designator in path {
+        for (position, designator) in path.iter().enumerate() {
             let span = match designator {
                 Designator::Field(name) => name.span,
                 Designator::Index(first) | Designator::Range(first, _) => first.span,
             };
-            if std::mem::take(&mut is_first) {
+            if position == 0 {
                 cursor.truncate(1)
             } else {
                 descend(cursor, span)?

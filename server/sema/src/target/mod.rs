@@ -193,10 +193,6 @@ impl Target {
         self.integer(IntKind::Int)
     }
 
-    pub fn size_type(&self) -> Type {
-        self.integer(self.size_kind)
-    }
-
     pub fn ptrdiff_type(&self) -> Type {
         self.integer(self.ptrdiff_kind)
     }

@@ -45,7 +45,6 @@ pub enum ExprKind {
     Member {
         base: ExprId,
         field: Field,
-        is_arrow: bool,
     },
     /// An lvalue: initialises `object`, then denotes it.
     CompoundLiteral {
