@@ -3,10 +3,7 @@
 set -euo pipefail
 dir=$1
 
-"$SCRIPTS/apt.sh" mmdebstrap
-# shellcheck disable=SC2016 # apt expands the field
-mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
-mmdebstrap --quiet --mode=chrootless --variant=extract --include=cbmc trixie "$dir/root" "$mirror"
+"$SCRIPTS/unpack.sh" cbmc "$dir/root"
 
 mkdir -p "$dir/bin"
 cat >"$dir/bin/cbmc" <<SCRIPT

@@ -4,10 +4,7 @@
 set -euo pipefail
 dir=$1
 
-"$SCRIPTS/apt.sh" mmdebstrap
-# shellcheck disable=SC2016 # apt expands the field
-mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' 'Identifier: Packages' | sed -n 1p)
-mmdebstrap --quiet --mode=chrootless --variant=extract --include=gcc-14 trixie "$dir/root" "$mirror"
+"$SCRIPTS/unpack.sh" gcc-14 "$dir/root"
 
 wrap() {
     cat >"$dir/bin/$1" <<SCRIPT
