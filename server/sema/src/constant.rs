@@ -84,7 +84,7 @@ impl Folder<'_> {
         let ty = &self.tree[expr].ty;
         let from_truth = |truth: bool| Constant::Int(truth.into());
         match &self.tree[expr].kind {
-            ExprKind::Int(value) | ExprKind::Enumerator { value, .. } => Some(Constant::Int(*value)),
+            ExprKind::Int(value) | ExprKind::Enumerator(value) => Some(Constant::Int(*value)),
             ExprKind::Float(value) => Some(Constant::Float(*value)),
             ExprKind::TargetAddress(target) => {
                 Some(Constant::Address { base: AddressBase::Target(*target), offset: 0 })

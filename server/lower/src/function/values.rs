@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
         }
         let ty = &self.tree[expr].ty;
         match &self.tree[expr].kind {
-            ExprKind::Int(value) | ExprKind::Enumerator { value, .. } => number(value_type(ty), *value),
+            ExprKind::Int(value) | ExprKind::Enumerator(value) => number(value_type(ty), *value),
             ExprKind::Float(value) => Operand::Const(value_type(ty), value.bits),
             ExprKind::TargetAddress(target) => Operand::Const(Ty::Ptr, target_address(*target)),
             ExprKind::Load(lvalue) => self.read(*lvalue),

@@ -104,7 +104,7 @@ impl Checker<'_> {
         let (kind, ty) = match self.lookup(name) {
             Some(Entity::Local(local)) => (ExprKind::Local(*local), self.tree[*local].ty.clone()),
             Some(Entity::Symbol(symbol)) => (ExprKind::Global(symbol.clone()), symbol.ty.clone()),
-            Some(Entity::Enumerator(value, ty)) => (ExprKind::Enumerator { name, value: *value }, ty.clone()),
+            Some(Entity::Enumerator(value, ty)) => (ExprKind::Enumerator(*value), ty.clone()),
             Some(Entity::Parameter(ty)) => (ExprKind::Unsupported("a prototype's parameter".into()), ty.clone()),
             Some(Entity::Typedef { .. }) => return problem(span, format!("`{name}` is a type, not a value")),
             Some(Entity::Broken(cause)) => return problem(span, &**cause),

@@ -93,7 +93,7 @@ impl Tree {
     fn is_same_node(&self, a: ExprId, b: ExprId) -> bool {
         use ExprKind::*;
         let same_kind = match (&self[a].kind, &self[b].kind) {
-            (Int(a) | Enumerator { value: a, .. }, Int(b) | Enumerator { value: b, .. }) => a == b,
+            (Int(a) | Enumerator(a), Int(b) | Enumerator(b)) => a == b,
             (Float(a), Float(b)) => a == b,
             (Local(a), Local(b)) => a == b,
             (Global(a), Global(b)) => a.name == b.name,

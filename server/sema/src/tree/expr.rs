@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{ExprId, LocalId, StmtId, TargetId};
-use crate::{BitField, Field, FloatValue, Name, Span, Symbol, Type};
+use crate::{BitField, Field, FloatValue, Span, Symbol, Type};
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -21,10 +21,7 @@ pub struct Expr {
 pub enum ExprKind {
     /// A literal, `sizeof`, `offsetof`, or the like.
     Int(i128),
-    Enumerator {
-        name: Name,
-        value: i128,
-    },
+    Enumerator(i128),
     Float(FloatValue),
 
     /// An lvalue of array type.

@@ -69,7 +69,7 @@ impl Tree {
     fn push_operands(&self, expr: ExprId, out: &mut Vec<Node>) {
         use ExprKind::*;
         match &self[expr].kind {
-            Int(_) | Enumerator { .. } | Float(_) | String(_) | Local(_) | Global(_) => {}
+            Int(_) | Enumerator(_) | Float(_) | String(_) | Local(_) | Global(_) => {}
             SizeOf(_) | TargetAddress(_) | Unsupported(_) => {}
             Deref(a) | Load(a) | Decay(a) | AddressOf(a) | Member { base: a, .. } | Step { target: a, .. } => {
                 add(out, [*a])
