@@ -89,7 +89,6 @@ pub struct Asm {
     pub template: StringLiteral,
     pub outputs: Vec<AsmOperand>,
     pub inputs: Vec<AsmOperand>,
-    pub clobbers: Vec<StringLiteral>,
     /// The targets of `asm goto`.
     pub labels: Vec<Name>,
     pub span: Span,

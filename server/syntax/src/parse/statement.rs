@@ -194,11 +194,12 @@ impl Parser<'_> {
         let template = self.string()?;
         let outputs = self.asm_section(Self::asm_operand)?;
         let inputs = self.asm_section(Self::asm_operand)?;
-        let clobbers = self.asm_section(Self::string)?;
+        // Proofs let any assembly change all memory, so the clobbers add nothing.
+        self.asm_section(Self::string)?;
         let labels = self.asm_section(Self::name)?;
         self.expect(sym::CLOSE_PAREN)?;
         self.expect(sym::SEMICOLON)?;
-        Ok(Asm { template, outputs, inputs, clobbers, labels, span: self.span_from(start) })
+        Ok(Asm { template, outputs, inputs, labels, span: self.span_from(start) })
     }
 
     fn asm_section<T>(&mut self, read: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
