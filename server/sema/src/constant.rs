@@ -144,6 +144,11 @@ impl Folder<'_> {
             return Some(Constant::Int(value.truth()?.into()));
         }
         Some(match (value, to.as_int(), to.as_float()) {
+            // GCC extends a pointer with its sign.
+            (Constant::Int(value), Some(int), _) if from.is_pointer() => {
+                let unused = 128 - from.size()? * 8;
+                Constant::Int(int.wrap(value << unused >> unused))
+            }
             (Constant::Int(value), Some(int), _) => Constant::Int(int.wrap(value)),
             (Constant::Int(value), _, Some(float)) => {
                 Constant::Float(FloatValue::from_int(float.format, value, from.as_int()?.signed))
@@ -178,7 +183,10 @@ impl Folder<'_> {
         let is_signed = operands.is_signed_integer();
         Some(match (self.value(lhs)?, self.value(rhs)?) {
             (Constant::Float(a), Constant::Float(b)) if op.is_comparison() => compared(op, a.compare(b)),
-            (Constant::Float(a), Constant::Float(b)) => Constant::Float(a.arithmetic(op, b)?),
+            (Constant::Float(a), Constant::Float(b)) => {
+                // The machine chooses the bits of a NaN that it computes.
+                Constant::Float(a.arithmetic(op, b).filter(|result| self.wraps || !result.is_nan())?)
+            }
             (Constant::Int(a), Constant::Int(b)) if op.is_comparison() => {
                 compared(op, Some(if is_signed { a.cmp(&b) } else { (a as u128).cmp(&(b as u128)) }))
             }

@@ -68,6 +68,16 @@ impl FloatValue {
         self.widened().is_zero()
     }
 
+    pub(crate) fn is_nan(self) -> bool {
+        self.widened().is_nan()
+    }
+
+    /// This quiet NaN with as many of the payload's low bits as it has room for.
+    pub(crate) fn with_payload(self, payload: u64) -> Self {
+        let room = in_format!(self.format, F => F::PRECISION) - 2;
+        Self { bits: self.bits | u128::from(payload) & ((1 << room) - 1), ..self }
+    }
+
     pub fn negated(self) -> Self {
         Self { bits: in_format!(self.format, F => (-F::from_bits(self.bits)).to_bits()), ..self }
     }

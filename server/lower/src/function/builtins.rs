@@ -5,7 +5,7 @@ use tightcov_sema::{BinaryOp, Builtin, ExprId, Type};
 
 use super::Lowering;
 use super::arithmetic::wrapping;
-use super::builder::NULL;
+use super::builder::{NULL, TRUE};
 use super::places::Place;
 use crate::shapes::{is_aggregate, value_type};
 
@@ -46,7 +46,9 @@ impl Lowering<'_, '_> {
                 self.store(&object, new);
                 if gives_new { new } else { old }
             }
-            Builtin::CompareExchange => self.compare_exchange(&pointee(self, 0), &pointee(self, 1), values[2]),
+            Builtin::CompareExchange { is_weak } => {
+                self.compare_exchange(&pointee(self, 0), &pointee(self, 1), values[2], is_weak)
+            }
         }
     }
 
@@ -101,9 +103,14 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn compare_exchange(&mut self, object: &Place, expected: &Place, desired: Operand) -> Operand {
+    fn compare_exchange(&mut self, object: &Place, expected: &Place, desired: Operand, is_weak: bool) -> Operand {
         let (found, wanted) = (self.load(object), self.load(expected));
-        let matches = self.code.binary(Ir::Eq, found, wanted);
+        let mut matches = self.code.binary(Ir::Eq, found, wanted);
+        // The weak form may fail for no reason, except on x86, where it is the same instruction as the strong one.
+        if is_weak && !self.target().is_x86() {
+            let succeeds = self.code.approximate(TRUE);
+            matches = self.code.binary(Ir::And, matches, succeeds);
+        }
         let new = self.code.select(matches, desired, found);
         self.store(expected, found);
         self.store(object, new);

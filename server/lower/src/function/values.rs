@@ -5,6 +5,7 @@ use tightcov_labels::Anchor;
 use tightcov_sema::{BinaryOp, Constant, ExprId, ExprKind, Length, StmtId, StmtKind, Type, TypeKind};
 
 use super::Lowering;
+use super::arithmetic::wrapping;
 use super::builder::{NULL, number};
 use crate::image::target_address;
 use crate::shapes::{is_aggregate, value_type};
@@ -173,7 +174,11 @@ impl Lowering<'_, '_> {
         self.remember_value(target, left);
         self.fire(Anchor::Operands(expr));
         self.at(expr);
-        let result = self.arithmetic(op, (left, computation), right);
+        let result = if ty.wraps_atomically(op) && computation.is_integer() {
+            self.code.binary(wrapping(op), left, right.0)
+        } else {
+            self.arithmetic(op, (left, computation), right)
+        };
         let new = self.convert(result, computation, ty);
         self.at(target);
         let stored = self.store(&place, new);

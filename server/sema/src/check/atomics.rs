@@ -15,7 +15,11 @@ impl Checker<'_> {
         let arguments = self.values(written)?;
         // GCC's generic forms pass values through pointers.
         let is_indirect = family == "__atomic_";
-        Ok(Some(match (operation, &arguments[..]) {
+        let is_weak = match arguments.get(3) {
+            Some(weak) if is_indirect => self.tree.constant_truth(*weak) != Some(false),
+            _ => operation.ends_with("_weak"),
+        };
+        let result = match (operation, &arguments[..]) {
             ("thread_fence" | "signal_fence" | "synchronize", _) => {
                 let nothing = self.add(ExprKind::Int(0), self.int(), span);
                 self.discard(nothing, span)
@@ -53,12 +57,12 @@ impl Checker<'_> {
             }
             ("compare_exchange", &[object, expected, desired, ..]) => {
                 let desired = self.load_through(desired)?;
-                self.compare_exchange(object, expected, desired, span)?
+                self.compare_exchange([object, expected, desired], is_weak, span)?
             }
             (
                 "compare_exchange_n" | "compare_exchange_strong" | "compare_exchange_weak",
                 &[object, expected, desired, ..],
-            ) => self.compare_exchange(object, expected, desired, span)?,
+            ) => self.compare_exchange([object, expected, desired], is_weak, span)?,
             ("bool_compare_and_swap" | "val_compare_and_swap", &[object, expected, desired, ..]) => {
                 self.compare_and_swap([object, expected, desired], operation.starts_with("val"), span)?
             }
@@ -69,7 +73,8 @@ impl Checker<'_> {
                 self.update(builtin, object, operand, span)?
             }
             _ => return problem(span, format!("`{name}` is not supported with these arguments")),
-        }))
+        };
+        Ok(Some(self.after_effects(&arguments, result, span)))
     }
 
     fn atomic_type(&self, object: ExprId) -> Checked<Type> {
@@ -99,10 +104,16 @@ impl Checker<'_> {
         Ok(self.builtin(builtin, vec![object, operand], ty, span))
     }
 
-    fn compare_exchange(&mut self, object: ExprId, expected: ExprId, desired: ExprId, span: Span) -> Checked<ExprId> {
+    fn compare_exchange(&mut self, arguments: [ExprId; 3], is_weak: bool, span: Span) -> Checked<ExprId> {
+        let [object, expected, desired] = arguments;
         let ty = self.atomic_type(object)?;
         let (expected, desired) = (self.convert(expected, &self.pointer_to(ty.clone()))?, self.convert(desired, &ty)?);
-        Ok(self.builtin(Builtin::CompareExchange, vec![object, expected, desired], self.integer(IntKind::Bool), span))
+        Ok(self.builtin(
+            Builtin::CompareExchange { is_weak },
+            vec![object, expected, desired],
+            self.integer(IntKind::Bool),
+            span,
+        ))
     }
 
     fn compare_and_swap(&mut self, arguments: [ExprId; 3], gives_old: bool, span: Span) -> Checked<ExprId> {
@@ -111,7 +122,7 @@ impl Checker<'_> {
         let expected = self.convert(expected, &ty)?;
         let copy = self.temporary(ty.clone(), Initializer::Value(expected), span);
         let address = self.address_of(copy, span)?;
-        let swapped = self.compare_exchange(object, address, desired, span)?;
+        let swapped = self.compare_exchange([object, address, desired], false, span)?;
         match self.tree[copy].kind {
             ExprKind::CompoundLiteral { object: copy, .. } if gives_old => {
                 let copy = self.add(ExprKind::Local(copy), ty, span);

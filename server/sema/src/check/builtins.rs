@@ -15,7 +15,7 @@ impl Checker<'_> {
             return self.special_builtin("alloca", written, span);
         }
         let Some(short) = name.as_str().strip_prefix("__builtin_") else { return self.atomic(name, written, span) };
-        if let Some(constant) = self.float_constant(short, span) {
+        if let Some(constant) = self.float_constant(short, written, span)? {
             return Ok(Some(constant));
         }
         match (overflow_operator(short), written) {
@@ -29,17 +29,29 @@ impl Checker<'_> {
         self.add(ExprKind::Builtin { builtin, arguments }, ty, span)
     }
 
+    /// `result`, after the effects of the arguments that it does not hold.
+    pub(super) fn after_effects(&mut self, arguments: &[ExprId], result: ExprId, span: Span) -> ExprId {
+        arguments.iter().rev().fold(result, |rest, &argument| {
+            let is_lost =
+                !self.tree.effects(argument).is_pure() && !self.tree.walk_exprs(rest).any(|it| it == argument);
+            if is_lost { self.comma(argument, rest, span) } else { rest }
+        })
+    }
+
+    /// The first argument as a `ty`. The others only advise the compiler.
+    fn hinted(&mut self, value: &ast::Expr, hints: &[ast::Expr], ty: Type, span: Span) -> Checked<ExprId> {
+        let value = self.value(value).and_then(|value| self.convert(value, &ty))?;
+        let (hints, result) = (self.values(hints)?, self.builtin(Builtin::Expect, vec![value], ty, span));
+        Ok(self.after_effects(&hints, result, span))
+    }
+
     fn special_builtin(&mut self, name: &str, written: &[ast::Expr], span: Span) -> Checked<Option<ExprId>> {
         Ok(Some(match (name, written) {
-            ("expect" | "expect_with_probability", [value, _, ..]) => {
-                let long = self.integer(IntKind::Long);
-                let value = self.value(value).and_then(|value| self.convert(value, &long))?;
-                self.builtin(Builtin::Expect, vec![value], long, span)
+            ("expect" | "expect_with_probability", [value, hints @ ..]) if !hints.is_empty() => {
+                self.hinted(value, hints, self.integer(IntKind::Long), span)?
             }
-            ("assume_aligned", [pointer, ..]) => {
-                let ty = self.pointer_to(self.void());
-                let pointer = self.value(pointer).and_then(|pointer| self.convert(pointer, &ty))?;
-                self.builtin(Builtin::Expect, vec![pointer], ty, span)
+            ("assume_aligned", [pointer, hints @ ..]) => {
+                self.hinted(pointer, hints, self.pointer_to(self.void()), span)?
             }
             ("prefetch", [pointer, ..]) => self.value(pointer).map(|pointer| self.discard(pointer, span))?,
             ("return_address" | "frame_address", [_]) => {
@@ -94,17 +106,28 @@ impl Checker<'_> {
         Ok(Some(folded.map_or(call, |value| self.add(ExprKind::Int(value), self.ty(call), span))))
     }
 
-    fn float_constant(&mut self, name: &str, span: Span) -> Option<ExprId> {
+    fn float_constant(&mut self, name: &str, written: &[ast::Expr], span: Span) -> Checked<Option<ExprId>> {
         let stems = [("inf", f64::INFINITY), ("huge_val", f64::INFINITY), ("nan", f64::NAN)];
-        let (suffix, value) = stems.into_iter().find_map(|(stem, value)| Some((name.strip_prefix(stem)?, value)))?;
-        let ty = self.target().float(match suffix {
-            "" | "f64" => FloatKind::Double,
-            "f" | "f32" => FloatKind::Float,
-            "l" => FloatKind::LongDouble,
-            "f128" | "q" => FloatKind::Float128,
-            _ => return None,
-        });
-        Some(self.add(ExprKind::Float(FloatValue::from_f64(ty.as_float()?.format, value)), ty, span))
+        let found = stems.into_iter().find_map(|(stem, value)| Some((name.strip_prefix(stem)?, value)));
+        let (kind, value) = match found {
+            Some(("", value)) => (ast::FloatKind::Double, value),
+            Some(("f", value)) => (ast::FloatKind::Float, value),
+            Some(("l", value)) => (ast::FloatKind::LongDouble, value),
+            Some(("f32", value)) => (ast::FloatKind::Float32, value),
+            Some(("f64", value)) => (ast::FloatKind::Float64, value),
+            Some(("f128" | "q", value)) => (ast::FloatKind::Float128, value),
+            _ => return Ok(None),
+        };
+        let ty = self.float_type(kind);
+        let Some(value) = ty.as_float().map(|float| FloatValue::from_f64(float.format, value)) else { return Ok(None) };
+        let value = match self.values(written)?[..] {
+            [text] if value.is_nan() => self.tree.constant(text).and_then(payload).map(|it| value.with_payload(it)),
+            _ => Some(value),
+        };
+        Ok(Some(match value {
+            Some(value) => self.add(ExprKind::Float(value), ty, span),
+            None => self.unsupported("a NaN whose payload is not a literal number", ty, span),
+        }))
     }
 
     /// Calls the library's version of `isnan` or its kin for the widest argument.
@@ -182,8 +205,20 @@ fn overflow_operator(name: &str) -> Option<(BinaryOp, Option<IntKind>)> {
     Some((op, (!sign.is_empty()).then(|| if sign == "u" { kind.to_unsigned() } else { kind })))
 }
 
+/// The number in the argument of `nan`.
+fn payload(text: Constant) -> Option<u64> {
+    let Constant::Address { base: AddressBase::String(literal), offset: 0 } = text else { return None };
+    match str::from_utf8(&literal.bytes).ok()?.split('\0').next()? {
+        "" => Some(0),
+        text if let Some(digits) = text.strip_prefix("0x") => u64::from_str_radix(digits, 16).ok(),
+        text => u64::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
+    }
+}
+
+/// `bits` is the width of the argument, or 0 if it is no integer.
 fn fold(name: &str, argument: Constant, bits: u32) -> Option<i128> {
     match (name.trim_end_matches(['l', '1', '2', '3', '4', '6']), argument) {
+        (_, Constant::Int(_)) if bits == 0 => None,
         ("clz", Constant::Int(value @ 1..)) => Some((value.leading_zeros() + bits - 128).into()),
         ("ctz", Constant::Int(value @ 1..)) => Some(value.trailing_zeros().into()),
         ("popcount", Constant::Int(value)) => Some(value.count_ones().into()),

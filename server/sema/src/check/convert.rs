@@ -1,6 +1,7 @@
 //! The conversions that C makes without being asked.
 
 use super::{Checked, Checker, problem, require_complete};
+use crate::types::Twin;
 use crate::{Constant, ExprId, ExprKind, FloatKind, IntKind, IntType, Type, TypeKind};
 
 impl Checker<'_> {
@@ -113,7 +114,9 @@ impl Checker<'_> {
     /// The type after the default argument promotions.
     pub(super) fn argument_type(&self, ty: &Type) -> Type {
         match ty.as_float() {
-            Some(float) if float.kind == FloatKind::Float => self.target().float(FloatKind::Double),
+            Some(float) if float.kind == FloatKind::Float && ty.twin().is_none() => {
+                self.target().float(FloatKind::Double)
+            }
             _ => self.promoted(ty),
         }
     }
@@ -127,7 +130,7 @@ impl Checker<'_> {
                 kind if kind == y.kind => b,
                 kind => self.integer(kind),
             },
-            _ if a.as_float().map(|float| float.kind) >= b.as_float().map(|float| float.kind) => a,
+            _ if float_rank(&a) >= float_rank(&b) => a,
             _ => b,
         }
     }
@@ -137,6 +140,15 @@ impl Checker<'_> {
         let is_void_pointer = node.ty.pointee().is_some_and(|to| to.is_compatible(&self.env.void));
         (node.ty.is_integer() || is_void_pointer) && self.tree.int_constant(expr) == Some(0)
     }
+}
+
+fn float_rank(ty: &Type) -> Option<(FloatKind, i8)> {
+    let among_twins = match ty.twin() {
+        Some(Twin::Interchange) => 1,
+        None => 0,
+        Some(Twin::Extended) => -1,
+    };
+    Some((ty.as_float()?.kind, among_twins))
 }
 
 fn common_kind(a: IntType, b: IntType) -> IntKind {

@@ -5,8 +5,10 @@ use tightcov_syntax::ast::{self, ArrayLength, Derivation, IntegerRank, Sign, Typ
 use super::attributes::Attributes;
 use super::scope::Entity;
 use super::{Checked, Checker, problem, require_complete};
+use crate::types::Twin;
 use crate::{
-    Architecture, Constant, FloatKind, IntKind, Length, Parameter, Qualifiers, Signature, Storage, Type, TypeKind,
+    Architecture, Constant, ExprId, ExprKind, FloatKind, IntKind, Length, Parameter, Qualifiers, Signature, Storage,
+    Type, TypeKind,
 };
 
 /// Bounds the recursion over a type, which typedefs could otherwise make deep or exponentially large.
@@ -52,7 +54,7 @@ impl Checker<'_> {
             TypeSpecifier::Record(record) => self.record_type(record)?,
             TypeSpecifier::Enum(enumeration) => self.enum_type(enumeration)?,
             TypeSpecifier::Typeof { operand, unqualified } => {
-                let ty = self.operand_type(operand)?;
+                let ty = self.operand_type(operand, Type::is_variably_modified)?;
                 if *unqualified { ty.unqualified() } else { ty }
             }
             TypeSpecifier::Atomic(name) => {
@@ -66,9 +68,13 @@ impl Checker<'_> {
         use ast::FloatKind::*;
         let target = self.target();
         match kind {
-            Float | Float32 => target.float(FloatKind::Float),
-            Double | Float64 | Float32x => target.float(FloatKind::Double),
-            LongDouble | Float64x => target.float(FloatKind::LongDouble),
+            Float => target.float(FloatKind::Float),
+            Double => target.float(FloatKind::Double),
+            LongDouble => target.float(FloatKind::LongDouble),
+            Float32 => target.float(FloatKind::Float).twinned(Twin::Interchange),
+            Float64 => target.float(FloatKind::Double).twinned(Twin::Interchange),
+            Float32x => target.float(FloatKind::Double).twinned(Twin::Extended),
+            Float64x => target.float(FloatKind::LongDouble).twinned(Twin::Extended),
             Float128 => target.float(FloatKind::Float128),
             Float16 => Type::opaque("_Float16", 2, 2),
             BFloat16 => Type::opaque("__bf16", 2, 2),
@@ -88,12 +94,25 @@ impl Checker<'_> {
         }
     }
 
-    /// The type of the operand of `typeof` or `_Alignof`, which is not evaluated.
-    pub(super) fn operand_type(&mut self, operand: &TypeOrExpr) -> Checked<Type> {
-        match operand {
-            TypeOrExpr::Type(name) => Ok(self.type_name(name)),
-            TypeOrExpr::Expr(expr) => self.expr(expr).map(|expr| self.ty(expr)),
+    /// The type of the operand of `typeof` or `sizeof`. If `is_evaluated`, its effects take place with the lengths.
+    pub(super) fn operand_type(&mut self, operand: &TypeOrExpr, is_evaluated: fn(&Type) -> bool) -> Checked<Type> {
+        let expr = match operand {
+            TypeOrExpr::Type(name) => return Ok(self.type_name(name)),
+            TypeOrExpr::Expr(expr) => self.expr(expr)?,
+        };
+        let ty = self.ty(expr);
+        if is_evaluated(&ty) && !self.in_prototype && !self.tree.effects(expr).is_pure() {
+            self.evaluate_with_lengths(expr)?;
         }
+        Ok(ty)
+    }
+
+    fn evaluate_with_lengths(&mut self, expr: ExprId) -> Checked<()> {
+        let (span, value) = (self.tree[expr].span, self.read(expr)?);
+        let zero = self.add(ExprKind::Int(0), self.size_type(), span);
+        let length = (self.add_unnamed(self.size_type(), Storage::Automatic, span), self.comma(value, zero, span));
+        self.lengths.push(length);
+        Ok(())
     }
 
     pub(super) fn type_name(&mut self, name: &ast::TypeName) -> Type {
@@ -123,6 +142,9 @@ impl Checker<'_> {
     }
 
     fn array_type(&mut self, element: Type, length: &ArrayLength) -> Checked<Type> {
+        if !element.is_scalar() && element.is_realigned(self.target()) {
+            return Ok(Type::unknown(format!("compilers differ on the alignment of an array of `{element}`")));
+        }
         let ArrayLength::Expr(written) = length else { return Ok(Type::array_of(element, Length::Unspecified)) };
         let span = written.span;
         let is_local = self.body.returns.is_some() && !self.in_prototype;

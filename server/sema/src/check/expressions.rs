@@ -69,13 +69,13 @@ impl Checker<'_> {
                 Ok(self.add(ExprKind::TargetAddress(target), self.pointer_to(self.void()), span))
             }
             Written::VaArg(list, name) => {
-                let (list, ty) = (self.va_list_pointer(list)?, self.type_name(name).unqualified());
+                let (list, ty) = (self.va_list_pointer(list)?, self.inert_type(name)?.unqualified());
                 require_complete(&ty, name.span)?;
                 Ok(self.builtin(Builtin::VaArg, vec![list], ty, span))
             }
             Written::Offsetof(name, path) => self.offset_of(name, path, span),
             Written::TypesCompatible(a, b) => {
-                let (a, b) = (self.known_type(a)?, self.known_type(b)?);
+                let (a, b) = (self.inspected_type(a)?, self.inspected_type(b)?);
                 Ok(self.add(ExprKind::Int(a.is_same_unqualified(&b).into()), self.int(), span))
             }
             Written::ConvertVector(_, name) => {
@@ -98,6 +98,24 @@ impl Checker<'_> {
     fn known_type(&mut self, name: &ast::TypeName) -> Checked<Type> {
         let ty = self.type_name(name);
         ty.unknown_cause().map_or(Ok(ty), |cause| problem(name.span, &*cause))
+    }
+
+    /// A type name of which nothing is evaluated.
+    fn inspected_type(&mut self, name: &ast::TypeName) -> Checked<Type> {
+        let outer = self.lengths.len();
+        let ty = self.known_type(name);
+        self.lengths.truncate(outer);
+        ty
+    }
+
+    /// A type name in a place where we cannot give its effects their turn.
+    fn inert_type(&mut self, name: &ast::TypeName) -> Checked<Type> {
+        let outer = self.lengths.len();
+        let ty = self.known_type(name)?;
+        if self.lengths.iter().skip(outer).any(|(_, value)| !self.tree.effects(*value).is_pure()) {
+            return problem(name.span, "a side effect in this type name is not supported");
+        }
+        Ok(ty)
     }
 
     fn name(&mut self, name: Name, span: Span) -> Checked<ExprId> {
@@ -202,13 +220,13 @@ impl Checker<'_> {
     }
 
     fn compound_literal(&mut self, name: &ast::TypeName, list: &ast::InitializerList, span: Span) -> Checked<ExprId> {
-        let ty = self.known_type(name)?;
+        let ty = self.inert_type(name)?;
         let (initializer, ty) = self.list_initializer(&ty, list)?;
         Ok(self.temporary(ty, initializer, span))
     }
 
     fn size_of(&mut self, operand: &TypeOrExpr, span: Span) -> Checked<ExprId> {
-        let ty = self.operand_type(operand)?;
+        let ty = self.operand_type(operand, Type::is_variable_length)?;
         let kind = if ty.is_void() || ty.is_function() {
             ExprKind::Int(1)
         } else {
@@ -222,20 +240,40 @@ impl Checker<'_> {
     }
 
     fn align_of(&mut self, operand: &TypeOrExpr, preferred: bool, span: Span) -> Checked<ExprId> {
-        let (ty, limit) = match operand {
-            TypeOrExpr::Type(name) => (self.known_type(name)?, None),
-            TypeOrExpr::Expr(expr) => self.expr(expr).map(|expr| (self.ty(expr), self.member_align(expr)))?,
+        let (ty, expr) = match operand {
+            TypeOrExpr::Type(name) => (self.inspected_type(name)?, None),
+            TypeOrExpr::Expr(expr) => self.expr(expr).map(|expr| (self.ty(expr), Some(expr)))?,
         };
         ty.unknown_cause().map_or(Ok(()), |cause| problem(span, &*cause))?;
-        let is_raised = preferred && self.target().architecture == Architecture::I386 && ty.is_arithmetic();
-        let align = if is_raised && ty.size() == Some(8) { 8 } else { ty.align(self.target()) };
-        Ok(self.add(ExprKind::Int(align.min(limit.unwrap_or(align)).into()), self.size_type(), span))
+        let align = match expr.map(|expr| &self.tree[expr].kind) {
+            Some(ExprKind::Member { field, .. }) => field.align,
+            Some(ExprKind::Deref(pointer)) if self.hides_alignment(*pointer) => {
+                return problem(span, "compilers differ on the alignment of an object behind `&` or a cast");
+            }
+            None if !preferred => ty.align(self.target()),
+            _ => self.preferred_align(&ty),
+        };
+        Ok(self.add(ExprKind::Int(align.into()), self.size_type(), span))
     }
 
-    /// The alignment of the record that a member is in, which is lower than its type's if the record is packed.
-    fn member_align(&self, expr: ExprId) -> Option<u64> {
-        let ExprKind::Member { base, .. } = self.tree[expr].kind else { return None };
-        self.tree[base].ty.as_record()?.align()
+    /// GCC looks through these for the alignment of what a pointer points to.
+    fn hides_alignment(&self, pointer: ExprId) -> bool {
+        match self.tree[pointer].kind {
+            ExprKind::Convert { operand, .. } => self.tree[operand].ty.is_pointer() && !self.is_null_constant(operand),
+            ref kind => matches!(kind, ExprKind::AddressOf(_)),
+        }
+    }
+
+    /// On i386, numbers of 8 bytes are aligned to 8 outside records.
+    fn preferred_align(&self, ty: &Type) -> u64 {
+        let is_wide = ty.is_arithmetic() && ty.size() == Some(8) || ty.is_opaque() && ty.size() == Some(16);
+        let align = ty.align(self.target());
+        match ty.element() {
+            _ if ty.requested_align().is_some() => align,
+            Some(element) => self.preferred_align(element),
+            None if is_wide && self.target().architecture == Architecture::I386 => align.max(8),
+            None => align,
+        }
     }
 
     fn offset_of(&mut self, name: &ast::TypeName, path: &[Designator], span: Span) -> Checked<ExprId> {
@@ -267,13 +305,13 @@ impl Checker<'_> {
 
     fn generic(&mut self, controlling: &TypeOrExpr, cases: &[ast::GenericAssociation], span: Span) -> Checked<ExprId> {
         let ty = match controlling {
-            TypeOrExpr::Type(name) => self.known_type(name)?,
+            TypeOrExpr::Type(name) => self.inspected_type(name)?,
             TypeOrExpr::Expr(expr) => self.value(expr).map(|value| self.ty(value).unqualified())?,
         };
         let mut chosen = cases.iter().find(|case| case.ty.is_none());
         for case in cases {
             if let Some(name) = &case.ty
-                && self.known_type(name)?.is_compatible(&ty)
+                && self.inspected_type(name)?.is_compatible(&ty)
             {
                 chosen = Some(case);
                 break;

@@ -37,7 +37,13 @@ pub(super) fn lay_out(members: Vec<Member>, packing: Packing, target: &Target) -
         }
         if !is_padding {
             let bits = member.width.map(|width| BitField { start: (start % 8) as u8, width });
-            fields.push(Field { name: member.name, ty: member.ty, offset: u64::try_from(start / 8).ok()?, bits });
+            fields.push(Field {
+                name: member.name,
+                ty: member.ty,
+                offset: u64::try_from(start / 8).ok()?,
+                bits,
+                align: member_align,
+            });
         }
     }
     let size = end.div_ceil(8).next_multiple_of(align.into());

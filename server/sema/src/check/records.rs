@@ -8,7 +8,7 @@ use super::attributes::Attributes;
 use super::layout::{Member, Packing, lay_out};
 use super::scope::Entity;
 use super::{Checked, Checker, problem, require_complete};
-use crate::{Layout, Name, Record, Type, TypeKind};
+use crate::{Architecture, Field, Layout, Name, Record, Type, TypeKind};
 
 impl Checker<'_> {
     pub(super) fn record_type(&mut self, written: &ast::Record) -> Checked<Type> {
@@ -62,7 +62,16 @@ impl Checker<'_> {
             align: self.requested_align(attributes)?,
         };
         let members = typed.into_iter().collect::<Checked<Vec<_>>>()?;
-        lay_out(members, packing, self.target()).map_or_else(|| problem(written.span, "a struct is too large"), Ok)
+        let Some(layout) = lay_out(members, packing, self.target()) else {
+            return problem(written.span, "a struct is too large");
+        };
+        // GCC aligns it as a `long long`, and Clang as its member.
+        let is_wide_atomic = |field: &Field| field.ty.qualifiers().is_atomic && field.align == 8;
+        let is_one_word = self.target().architecture == Architecture::I386 && layout.size == 8;
+        if is_one_word && packing.align.is_none() && layout.fields.iter().any(is_wide_atomic) {
+            return problem(written.span, "compilers differ on the alignment of a struct that is one 8-byte atomic");
+        }
+        Ok(layout)
     }
 
     /// Whether `signed` is written, here or in a typedef.

@@ -164,6 +164,10 @@ impl Target {
         Self { char_is_signed, wrapv, short_enums, packs_records, unsigned_bit_fields, ..other }
     }
 
+    pub fn is_x86(&self) -> bool {
+        matches!(self.architecture, Architecture::X86_64 | Architecture::I386)
+    }
+
     pub fn pointer_bits(&self) -> u8 {
         self.pointer_size * 8
     }

@@ -194,8 +194,10 @@ pub enum Builtin {
         complement: bool,
         gives_new: bool,
     },
-    /// `(pointer, &expected, desired)`, as `atomic_compare_exchange_strong`.
-    CompareExchange,
+    /// `(pointer, &expected, desired)`, as `atomic_compare_exchange_strong` or its weak form.
+    CompareExchange {
+        is_weak: bool,
+    },
     /// Any value of the node's type, where compilers differ (`__builtin_constant_p`); `usual` without optimisation.
     Unspecified {
         usual: i128,

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use record::{BitField, Field, Layout, Record};
 pub use scalar::{Enum, Enumerator, FloatFormat, FloatKind, FloatType, IntKind, IntType};
 
-use crate::{LocalId, Name, Target};
+use crate::{BinaryOp, LocalId, Name, Target};
 
 #[derive(Clone)]
 pub struct Type(Arc<TypeData>);
@@ -22,8 +22,18 @@ struct TypeData {
     alias: Option<Alias>,
     /// Set by an `aligned` attribute on a typedef.
     align: Option<u64>,
+    /// Set for a floating type that has the values of a standard one, yet is another type.
+    twin: Option<Twin>,
     /// The number of types that it is written with, itself included.
     weight: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Twin {
+    /// `_Float32` or `_Float64`.
+    Interchange,
+    /// `_Float32x` or `_Float64x`.
+    Extended,
 }
 
 /// The typedef through which a type was named.
@@ -129,7 +139,7 @@ impl Type {
             _ => 0,
         };
         let weight = parts.saturating_add(1);
-        Self(Arc::new(TypeData { kind, qualifiers: Qualifiers::NONE, alias: None, align: None, weight }))
+        Self(Arc::new(TypeData { kind, qualifiers: Qualifiers::NONE, alias: None, align: None, twin: None, weight }))
     }
 
     pub(crate) fn unknown(cause: impl Into<Arc<str>>) -> Self {
@@ -202,6 +212,14 @@ impl Type {
     /// This type for an object with an `aligned` attribute.
     pub fn aligned(&self, align: u64) -> Self {
         Self(Arc::new(TypeData { align: Some(align), ..(*self.0).clone() }))
+    }
+
+    pub(crate) fn twinned(&self, twin: Twin) -> Self {
+        Self(Arc::new(TypeData { twin: Some(twin), ..(*self.0).clone() }))
+    }
+
+    pub(crate) fn twin(&self) -> Option<Twin> {
+        self.0.twin
     }
 
     pub(crate) fn requested_align(&self) -> Option<u64> {
@@ -312,6 +330,17 @@ impl Type {
         }
     }
 
+    /// Whether it is, or is derived from, an array of variable length.
+    pub(crate) fn is_variably_modified(&self) -> bool {
+        let inner = self.pointee().or(self.element()).or(self.as_function().map(|it| &it.returns));
+        self.is_variable_length() || inner.is_some_and(Type::is_variably_modified)
+    }
+
+    /// Whether `op=` on an object of this type is an atomic addition, which never overflows.
+    pub fn wraps_atomically(&self, op: BinaryOp) -> bool {
+        self.qualifiers().is_atomic && self.is_integer() && matches!(op, BinaryOp::Add | BinaryOp::Sub)
+    }
+
     /// Why the type is not known, if it is unknown or an array or record of unknown things.
     pub fn unknown_cause(&self) -> Option<Arc<str>> {
         match self.kind() {
@@ -343,6 +372,19 @@ impl Type {
 
     /// The alignment in bytes, as `_Alignof` gives it.
     pub fn align(&self, target: &Target) -> u64 {
+        let align = self.plain_align(target);
+        match self.0.qualifiers.is_atomic.then(|| self.size()) {
+            Some(Some(size @ (2 | 4 | 8 | 16))) => align.max(size.min(target.biggest_align.into())),
+            _ => align,
+        }
+    }
+
+    /// Whether `_Atomic` raises its alignment.
+    pub(crate) fn is_realigned(&self, target: &Target) -> bool {
+        self.align(target) > self.plain_align(target)
+    }
+
+    fn plain_align(&self, target: &Target) -> u64 {
         self.0.align.unwrap_or_else(|| match self.kind() {
             TypeKind::Array { element, .. } => element.align(target),
             TypeKind::Record(record) => record.align().unwrap_or(1),
@@ -366,7 +408,7 @@ impl Type {
             (Void, Void) | (VaList { .. }, VaList { .. }) => true,
             (Enum(a), Enum(b)) => Arc::ptr_eq(a, b),
             (Int(_) | Enum(_), Int(_) | Enum(_)) => self.as_int() == other.as_int(),
-            (Float(a), Float(b)) => a.kind == b.kind,
+            (Float(a), Float(b)) => a.kind == b.kind && self.twin() == other.twin(),
             (Pointer { pointee: a, .. }, Pointer { pointee: b, .. }) => a.is_compatible(b),
             (Array { element: a, .. }, Array { element: b, .. }) => {
                 a.is_same_unqualified(b) && self.array_length().zip(other.array_length()).is_none_or(|(m, n)| m == n)

@@ -42,6 +42,8 @@ pub struct Field {
     /// In bytes; for a bit-field, of the first byte that holds any of its bits.
     pub offset: u64,
     pub bits: Option<BitField>,
+    /// In bytes, after attributes and packing.
+    pub align: u64,
 }
 
 /// Where a bit-field lies, counted from its field's offset in allocation order: from the least significant bit of

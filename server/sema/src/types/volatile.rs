@@ -14,7 +14,7 @@ impl Type {
     /// member. `None` if finding them takes more than `limit` steps.
     pub fn volatile_parts(&self, limit: usize) -> Option<Vec<Field>> {
         let mut parts = Vec::new();
-        let mut pending = vec![Field { name: None, ty: self.clone(), offset: 0, bits: None }];
+        let mut pending = vec![Field { name: None, ty: self.clone(), offset: 0, bits: None, align: 1 }];
         for _ in 0..limit {
             let Some(part) = pending.pop() else { return Some(parts) };
             let Field { ty, offset, .. } = &part;
@@ -23,7 +23,13 @@ impl Type {
                 continue;
             } else if let Some(element) = ty.element() {
                 let (length, size) = (ty.array_length().unwrap_or(0).min(limit as u64), element.size()?);
-                let at = |index| Field { name: None, ty: element.clone(), offset: offset + index * size, bits: None };
+                let at = |index| Field {
+                    name: None,
+                    ty: element.clone(),
+                    offset: offset + index * size,
+                    bits: None,
+                    align: 1,
+                };
                 pending.extend((0..length).rev().map(at));
             } else if let Some(record) = ty.as_record() {
                 let moved =

@@ -16,6 +16,11 @@ pub fn annotate(subject: &Subject, expr: ExprId, drafts: &mut Drafts) {
     let old = |target, ty: &Type| Term { kind: TermKind::Value(target), ty: ty.clone() };
     let mut anchor = Anchor::Operands(expr);
     let (op, lhs, rhs, written_rhs) = match &tree[expr].kind {
+        ExprKind::CompoundAssign { op, target, .. } | ExprKind::Step { op, target, .. }
+            if tree[*target].ty.wraps_atomically(*op) =>
+        {
+            return;
+        }
         &ExprKind::Binary { op, lhs, rhs } => (op, Term::value(tree, lhs), Term::value(tree, rhs), Some(rhs)),
         ExprKind::CompoundAssign { op, target, value, computation } => {
             (*op, old(*target, computation), Term::value(tree, *value), Some(*value))
