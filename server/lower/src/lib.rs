@@ -7,6 +7,7 @@ mod image;
 mod library;
 mod link;
 mod origins;
+mod printing;
 mod shapes;
 
 use std::sync::Arc;

@@ -78,6 +78,10 @@ pub(crate) fn is_model(unit: &Unit) -> bool {
     unit.syntax().file(tightcov_syntax::FileId::MAIN).path.as_os_str().as_encoded_bytes().starts_with(b"/<library>/")
 }
 
+pub(crate) fn is_stdio(unit: &Unit) -> bool {
+    unit.syntax().file(tightcov_syntax::FileId::MAIN).path == Path::new("/<library>/stdio.c")
+}
+
 fn parse(path: &str, target: &Target) -> Arc<Unit> {
     let mut files = Overlay::default();
     SOURCES.iter().for_each(|(path, text)| files.set(path, *text));

@@ -10,7 +10,7 @@ use tightcov_sema::{Function, Name, Signature, Symbol, Target, Type, Unit};
 
 use crate::globals::Globals;
 use crate::shapes::{Shapes, value_type};
-use crate::{FunctionOrigin, LabelOrigin, Lowered, Origins, Resolver, Site, function, library};
+use crate::{FunctionOrigin, LabelOrigin, Lowered, Origins, Resolver, Site, function, library, printing};
 
 /// Callees without labels are left out once this many instructions of such callees are in the program.
 const MAX_INSTRUCTIONS: usize = 30_000;
@@ -64,6 +64,8 @@ pub(crate) struct Linker<'r> {
     pub labels: Vec<ir::Label>,
     /// Some function calls `setjmp`.
     pub returns_twice: bool,
+    /// Some function gives a stream a buffer.
+    pub lends_buffer: bool,
     /// Keeps the addresses in keys from being used again.
     units: Vec<Arc<Unit>>,
     ids: FxHashMap<SymbolKey, FunctionId>,
@@ -88,6 +90,7 @@ impl<'r> Linker<'r> {
             origins: Origins::default(),
             labels: Vec::new(),
             returns_twice: false,
+            lends_buffer: false,
             units: Vec::new(),
             ids: FxHashMap::default(),
             functions: Vec::new(),
@@ -123,7 +126,7 @@ impl<'r> Linker<'r> {
         };
         let functions = functions.into_iter().zip(&origins.functions).map(function).collect();
         origins.shapes = shapes.types;
-        let program = ir::Program {
+        let mut program = ir::Program {
             pointer_bits: target.pointer_bits(),
             big_endian: target.big_endian,
             root,
@@ -133,6 +136,7 @@ impl<'r> Linker<'r> {
             shapes: shapes.shapes,
             labels,
         };
+        printing::mark_writers(&mut program, &origins, self.lends_buffer);
         Lowered { program, origins }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Initializer, LocalId, Name, Signature, Span, StmtId, Tree, Type};
+use crate::{Initializer, LocalId, Name, Signature, Span, StmtId, Tree, Type, is_assertion_handler};
 
 /// A function or variable with linkage. Within a unit its name identifies it.
 #[derive(Clone, Debug)]
@@ -22,6 +22,14 @@ pub struct Symbol {
     pub is_thread_local: bool,
     /// First declared in a system header.
     pub is_system: bool,
+}
+
+impl Symbol {
+    /// Whether a call to it is a failed `assert`. The user's own function of such a name may mean anything.
+    pub fn fails_assertion(&self) -> bool {
+        let is_librarys = self.is_system || (self.is_noreturn && self.name.as_str().starts_with("__assert_"));
+        is_librarys && is_assertion_handler(self.name)
+    }
 }
 
 /// A typed function definition.

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use tightcov_ir::{Call, Destination, Fault, Intrinsic, Op, Operand, ShapeId, Terminator};
-use tightcov_sema::{Architecture, DirectiveCall, ExprId, ExprKind, IntKind, Symbol, Type, is_assertion_handler};
+use tightcov_sema::{DirectiveCall, ExprId, ExprKind, Symbol, Type};
 
 use super::Lowering;
+use crate::printing;
 use crate::shapes::{is_aggregate, value_type};
 
 /// What GCC takes to return twice, once leading underscores are dropped.
@@ -18,13 +19,14 @@ impl<'a> Lowering<'a, '_> {
         if let Some(result) = symbol.filter(|it| !it.is_defined).and_then(|it| self.special_call(expr, it, arguments)) {
             return result;
         }
+        let may_count = printing::may_store_count(self.tree, symbol, callee, arguments);
+        self.linker.lends_buffer |= symbol.is_some_and(|symbol| printing::lends_buffer(self.tree, symbol, arguments));
         let callee = match symbol {
             _ if self.probes.watches(callee) => self.value(callee),
             Some(symbol) if is_used => Operand::Function(self.linker.function(self.unit, symbol, self.remoteness())),
             Some(symbol) => Operand::Function(self.linker.function_for_effect(self.unit, symbol, self.remoteness())),
             None => self.value(callee),
         };
-        let may_count = symbol.is_some_and(|symbol| self.may_store_count(symbol, arguments));
         let arguments = self.arguments(arguments);
         self.at(expr);
         let (result, value) = match () {
@@ -54,18 +56,9 @@ impl<'a> Lowering<'a, '_> {
         if let ExprKind::Global(symbol) = &self.tree[function].kind { Some(symbol) } else { None }
     }
 
-    /// Proofs take `printf` to write nothing of the program's, yet `%n` writes through a pointer to an integer.
-    fn may_store_count(&self, callee: &Symbol, arguments: &[ExprId]) -> bool {
-        let is_count =
-            |ty: &Type| !ty.is_const() && ty.as_int().is_some_and(|int| int.signed && int.kind != IntKind::Char);
-        let takes_count = |argument: &ExprId| self.tree[*argument].ty.pointee().is_some_and(is_count);
-        matches!(callee.name.as_str(), "printf" | "fprintf" | "__printf_chk" | "__fprintf_chk")
-            && arguments.iter().any(takes_count)
-    }
-
     /// GCC evaluates them from the right on x86, and from the left elsewhere.
     fn arguments(&mut self, written: &[ExprId]) -> Vec<(Operand, ShapeId)> {
-        let from_right = matches!(self.target().architecture, Architecture::X86_64 | Architecture::I386);
+        let from_right = self.target().is_x86();
         let mut arguments = Vec::with_capacity(written.len());
         for index in 0..written.len() {
             let argument = written[if from_right { written.len() - 1 - index } else { index }];
@@ -92,7 +85,12 @@ impl<'a> Lowering<'a, '_> {
             }
             (Some(DirectiveCall::Label), _) => arguments.iter().for_each(|argument| self.discard(*argument)),
             // Its arguments say where it stands, which must not be part of the program.
-            _ if is_assertion_handler(symbol.name) => {
+            _ if symbol.fails_assertion() => {
+                let tree = self.tree;
+                arguments
+                    .iter()
+                    .filter(|it| !tree.effects(**it).is_pure())
+                    .for_each(|argument| self.discard(*argument));
                 self.at(expr);
                 self.code.end(Terminator::Fail(Fault::AssertionFailed));
             }

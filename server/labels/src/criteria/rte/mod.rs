@@ -3,7 +3,7 @@
 mod arithmetic;
 mod memory;
 
-use tightcov_sema::{ExprId, ExprKind, Node, Span, is_assertion_handler};
+use tightcov_sema::{ExprId, ExprKind, Node, Span};
 
 use crate::draft::Drafts;
 use crate::subject::{Binding, Subject};
@@ -20,7 +20,7 @@ pub fn annotate(subject: &Subject, drafts: &mut Drafts) {
     for (expr, kind) in subject.all_expressions() {
         if let ExprKind::Call { callee, .. } = kind
             && let ExprKind::Global(function) = &subject.tree[subject.tree.strip_implicit(*callee)].kind
-            && is_assertion_handler(function.name)
+            && function.fails_assertion()
         {
             assertion(subject, expr, drafts);
         }
