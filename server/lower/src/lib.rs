@@ -23,6 +23,11 @@ pub trait Resolver {
         None
     }
 
+    /// The other units that have constructors, and may be linked with `main`.
+    fn companions(&self) -> Vec<Companion> {
+        Vec::new()
+    }
+
     /// Whether the user asked to treat this function as having no body.
     fn is_stub(&self, _name: Name) -> bool {
         false
@@ -37,6 +42,13 @@ pub trait Resolver {
     fn labels(&self, _unit: &Arc<Unit>, _function: &Arc<Function>) -> Option<Arc<[tightcov_labels::Label]>> {
         None
     }
+}
+
+/// A unit that may be part of the program, even if nothing refers to it.
+pub struct Companion {
+    pub unit: Arc<Unit>,
+    /// It surely is.
+    pub is_certain: bool,
 }
 
 /// A verified program and its side table.

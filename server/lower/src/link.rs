@@ -49,15 +49,17 @@ pub(crate) struct Resolved {
 impl Resolved {
     /// The same for every unit's view of one entity.
     pub fn key(&self) -> SymbolKey {
-        let is_local = self.symbol.is_static || self.symbol.is_defined;
-        if is_local { symbol_key(&self.unit, self.symbol.name) } else { (0, self.symbol.name) }
+        let (name, link_name) = (self.symbol.name, self.unit.link_name(self.symbol.name));
+        // Other units may know a renamed definition only by its label.
+        let is_local = self.symbol.is_static || (self.symbol.is_defined && link_name == name);
+        if is_local { symbol_key(&self.unit, name) } else { (0, link_name) }
     }
 }
 
 pub(crate) struct Linker<'r> {
     pub target: Target,
     pub from_main: bool,
-    resolver: &'r dyn Resolver,
+    pub resolver: &'r dyn Resolver,
     pub shapes: Shapes,
     pub globals: Globals,
     pub origins: Origins,
@@ -186,7 +188,7 @@ impl<'r> Linker<'r> {
     }
 
     pub fn resolve(&mut self, unit: &Arc<Unit>, symbol: &Arc<Symbol>) -> Resolved {
-        let symbol = unit.symbol(symbol.name).unwrap_or(symbol);
+        let symbol = unit.linked_symbol(symbol.name).unwrap_or(symbol);
         // A weak alias is only a default, so it counts as having no definition.
         let symbol = unit.aliased(symbol.name).filter(|_| !symbol.is_weak).unwrap_or(symbol);
         let resolved = self.search(unit, symbol);
@@ -203,22 +205,25 @@ impl<'r> Linker<'r> {
         let is_in_system_header = unit.definition(name).is_some_and(|it| unit.syntax().file(it.file).is_system);
         // A model is preferred to a header's inline version, which may lean on the library's internals.
         let is_library = symbol.is_system && !symbol.is_static && (is_in_system_header || !symbol.is_defined);
-        if let Some(model) = is_library.then(|| self.model(symbol)).flatten() {
+        let link_name = unit.link_name(name);
+        let model = || (link_name == name).then(|| self.model(symbol)).flatten();
+        if let Some(model) = is_library.then(model).flatten() {
             return model;
         }
         let is_final = symbol.is_static || (symbol.is_defined && !symbol.is_weak);
-        let elsewhere = || {
-            let other = self.resolver.definer(unit, name)?;
+        let defined_as = |name| {
+            let other = self.resolver.definer(unit, name).filter(|other| other.link_name(name) == link_name)?;
             let defined = other.symbol(name).filter(|it| it.ty.is_function() == symbol.ty.is_function())?.clone();
             Some(Resolved { unit: other, symbol: defined, fidelity: None })
         };
+        let elsewhere = || defined_as(name).or_else(|| (link_name != name).then(|| defined_as(link_name))?);
         match (!is_final).then(elsewhere).flatten() {
             Some(resolved) => resolved,
             // The linker may replace it with a definition that we do not see.
             None if symbol.is_defined && symbol.is_weak => here(Some(Fidelity::SketchOfWriter)),
             None if is_in_system_header => here(Some(Fidelity::Exact)),
             None if is_final => here(None),
-            None => self.model(symbol).unwrap_or_else(|| here(None)),
+            None => model().unwrap_or_else(|| here(None)),
         }
     }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
+use tightcov_lower::Companion;
 use tightcov_sema::{Name, Unit};
 use tightcov_syntax::FileId;
 
@@ -107,6 +108,25 @@ impl Snapshot {
             .filter(|unit| self.is_stated_companion(path_of(unit)) || shares_header(unit))
             .filter(|unit| unit.target() == from.target() && !(has_main(unit) && has_main(self.unit())));
         definers.next().filter(|_| definers.next().is_none())
+    }
+
+    /// The other units with constructors that may be linked with this one. Only naming a file makes that certain.
+    pub(crate) fn companions(&self) -> Vec<Companion> {
+        let may_construct = |path: &Path, names: &OuterNames| {
+            self.is_stated_companion(path) || names.contains("constructor") || names.contains("__constructor__")
+        };
+        let has_header = |unit: &Unit| unit.syntax().files().any(|(id, file)| id != FileId::MAIN && !file.is_system);
+        let named = self.workspace.invocation().map_or(&[][..], |invocation| &invocation.paths);
+        self.candidates()
+            .iter()
+            .filter(|(path, names)| path != self.path() && may_construct(path, names) && !self.may_be_stand_in(path))
+            .filter_map(|(path, _)| self.unit_at(path))
+            .filter(|unit| unit.constructors().iter().any(|name| unit.definition(*name).is_some()))
+            .filter(|unit| !is_exported(&unit.syntax().file(FileId::MAIN).text))
+            .filter(|unit| self.is_stated_companion(path_of(unit)) || has_header(unit))
+            .filter(|unit| unit.target() == self.unit().target() && !has_main(unit))
+            .map(|unit| Companion { is_certain: named.iter().any(|path| path == path_of(&unit)), unit })
+            .collect()
     }
 
     /// Tests and examples define their own versions of what the product calls. Unless the user names such a file, it

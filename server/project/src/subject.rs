@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 use tightcov_labels::{Label, Labels};
-use tightcov_lower::{GlobalKind, Lowered, Resolver};
+use tightcov_lower::{Companion, GlobalKind, Lowered, Resolver};
 use tightcov_sema::{Function, Name, Symbol, Unit, Usage};
 use tightcov_syntax::{FileId, ItemId};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
@@ -51,6 +51,8 @@ pub struct Trace {
     stubs: Vec<String>,
     readings: Vec<(PathBuf, Vec<(Name, Reading)>)>,
     links: Vec<Link>,
+    /// The other files with constructors, if the lowering asked for them.
+    companions: Option<Vec<PathBuf>>,
 }
 
 /// What a unit says of a name. A unit makes new symbols whenever anything but function bodies has changed.
@@ -107,7 +109,12 @@ impl Trace {
             && self.stubs == snapshot.configuration.settings.stubs
             && self.readings.iter().all(reads_the_same)
             && self.links.iter().all(links_the_same)
+            && self.companions.as_ref().is_none_or(|paths| *paths == paths_of(&snapshot.companions()))
     }
+}
+
+fn paths_of(companions: &[Companion]) -> Vec<PathBuf> {
+    companions.iter().map(|companion| path_of(&companion.unit).to_owned()).collect()
 }
 
 impl Snapshot {
@@ -158,8 +165,13 @@ impl Snapshot {
         let labelled = self.labelled(function)?;
         let name = labelled.function.symbol.name;
         contained(|| {
-            let resolver =
-                Linker { snapshot: self, root: &labelled, members: RefCell::default(), links: RefCell::default() };
+            let resolver = Linker {
+                snapshot: self,
+                root: &labelled,
+                members: RefCell::default(),
+                links: RefCell::default(),
+                companions: RefCell::default(),
+            };
             let lowered = tightcov_lower::lower(self.unit(), name, self.entry() == Some("main"), &resolver)?;
             Ok(resolver.finish(lowered))
         })?
@@ -172,6 +184,7 @@ struct Linker<'a> {
     root: &'a Arc<Labelled>,
     members: RefCell<Vec<Member>>,
     links: RefCell<Vec<Link>>,
+    companions: RefCell<Option<Vec<PathBuf>>>,
 }
 
 impl Resolver for Linker<'_> {
@@ -183,6 +196,12 @@ impl Resolver for Linker<'_> {
         let to = definer.as_deref().map(|unit| path_of(unit).to_owned());
         self.links.borrow_mut().push(Link { from: path_of(from).to_owned(), name, to });
         definer
+    }
+
+    fn companions(&self) -> Vec<Companion> {
+        let companions = self.snapshot.companions();
+        self.companions.replace(Some(paths_of(&companions)));
+        companions
     }
 
     /// A pattern only keeps other files out, but a whole name stubs a function wherever it is.
@@ -228,6 +247,7 @@ impl Linker<'_> {
             stubs: self.snapshot.configuration.settings.stubs.clone(),
             readings: readings.into_iter().collect(),
             links: self.links.into_inner(),
+            companions: self.companions.into_inner(),
         };
         Subject { lowered, members: self.members.into_inner(), bytes: bytes.into(), trace: Arc::new(trace) }
     }

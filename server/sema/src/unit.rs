@@ -155,6 +155,21 @@ impl Unit {
         &self.file.facts.constructors
     }
 
+    /// Constructors with lower priorities run first.
+    pub fn priority(&self, constructor: Name) -> i128 {
+        self.file.facts.priorities.get(&constructor).copied().unwrap_or(u16::MAX.into())
+    }
+
+    /// The linker's name for a symbol, which an `asm` label changes.
+    pub fn link_name(&self, name: Name) -> Name {
+        self.file.facts.link_name(name)
+    }
+
+    /// The symbol that stands for all those with the link name of `name`.
+    pub fn linked_symbol(&self, name: Name) -> Option<&Arc<Symbol>> {
+        self.symbol(self.file.facts.synonyms.get(&name).copied().unwrap_or(name))
+    }
+
     /// The typed initialiser; `None` if the unit does not define the variable.
     pub fn variable(&self, name: Name) -> Option<Result<Arc<Variable>, Problem>> {
         let (lazy, symbol) = (self.variables.get(&name)?, self.symbol(name)?);

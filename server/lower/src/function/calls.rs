@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tightcov_ir::{Call, Destination, Fault, Intrinsic, Op, Operand, ShapeId, Terminator};
-use tightcov_sema::{DirectiveCall, ExprId, ExprKind, Symbol, Type};
+use tightcov_sema::{DirectiveCall, ExprId, ExprKind, Symbol};
 
 use super::Lowering;
 use crate::printing;
@@ -106,18 +106,5 @@ impl<'a> Lowering<'a, '_> {
             _ => return None,
         }
         Some(Operand::Const(value_type(&self.tree[expr].ty), 0))
-    }
-
-    pub(super) fn run_constructors(&mut self) {
-        for symbol in self.unit.constructors().iter().filter_map(|name| self.unit.symbol(*name)) {
-            let callee = Operand::Function(self.linker.function(self.unit, symbol, self.remoteness()));
-            let returns = self.shape(&symbol.ty.as_function().map_or_else(Type::void, |it| it.returns.clone()));
-            self.code.push(Op::Call(Box::new(Call {
-                callee,
-                arguments: Vec::new(),
-                returns,
-                result: Destination::Discard,
-            })));
-        }
     }
 }

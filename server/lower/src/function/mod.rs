@@ -7,6 +7,7 @@ mod builder;
 mod builtins;
 mod calls;
 mod conditions;
+mod constructors;
 mod initializers;
 mod intrinsics;
 mod places;

@@ -123,6 +123,10 @@ impl Checker<'_> {
             if specifiers.storage == Some(ast::Storage::Typedef) {
                 self.typedef(name, declared);
             } else if specifiers.storage == Some(ast::Storage::Extern) || declared.ty.is_function() {
+                let link_name = self.file.map_or(name, |file| file.facts.link_name(name));
+                if declarator.asm_label.is_some_and(|label| label != link_name) {
+                    return problem(*span, "an `asm` label on a declaration inside a function is not supported");
+                }
                 let is_system = self.file_symbol(name).is_none() && super::prototypes::is_library(name);
                 let symbol = self.redeclared(name, declared, false, is_system);
                 self.bind(name, Entity::Symbol(Arc::new(symbol)));
@@ -168,6 +172,9 @@ impl Checker<'_> {
             self.scope().constexprs.extend(specifiers.constexpr.then_some(name));
         }
         if is_static {
+            if declarator.asm_label.is_some_and(|label| self.is_link_name(label)) {
+                return problem(span, "a static local that shares its `asm` label is not supported");
+            }
             if ty.is_variable_length() {
                 return problem(span, "a static array cannot have a variable length");
             }
@@ -180,6 +187,10 @@ impl Checker<'_> {
             self.cleanup(local, function, span)?;
         }
         Ok(StmtKind::Declare { local, initializer })
+    }
+
+    fn is_link_name(&self, label: Name) -> bool {
+        self.file.is_some_and(|file| file.facts.order.iter().any(|name| file.facts.link_name(*name) == label))
     }
 
     /// Types the initialiser of a local, which may complete its type.

@@ -33,6 +33,18 @@ pub(crate) struct Facts {
     pub aliases: FxHashMap<Name, Name>,
     /// Functions that run before `main`.
     pub constructors: Vec<Name>,
+    /// Of the constructors that state one.
+    pub priorities: FxHashMap<Name, i128>,
+    /// The names that the user's `asm` labels give symbols for the linker.
+    pub link_names: FxHashMap<Name, Name>,
+    /// From each symbol that shares its link name to the one that stands for them all.
+    pub synonyms: FxHashMap<Name, Name>,
+}
+
+impl Facts {
+    pub fn link_name(&self, name: Name) -> Name {
+        self.link_names.get(&name).copied().unwrap_or(name)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +62,7 @@ impl FileScope {
             file.is_system = syntax.file(item.file).is_system;
             file.item(item);
         }
+        file.join_synonyms();
         let FileChecker { mut checker, facts, .. } = file;
         let (scope, layouts) = (std::mem::take(checker.scope()), checker.tree.layouts);
         Self { env, scope, facts, _layouts: layouts }
@@ -147,11 +160,37 @@ impl FileChecker<'_> {
         if attributes.has("constructor") && !self.facts.constructors.contains(&name) {
             self.facts.constructors.push(name);
         }
+        if let Some(Ok(priority)) = attributes.argument("constructor").map(|it| self.checker.required_int(it)) {
+            self.facts.priorities.insert(name, priority);
+        }
+        // A system header's label picks a version of the same function, and a register is no symbol.
+        if !self.is_system && declared.specifiers.storage != Some(ast::Storage::Register) {
+            self.facts.link_names.extend(declared.declarator.asm_label.map(|label| (name, label)));
+        }
         if self.checker.file_symbol(name).is_none() {
             self.facts.order.push(name);
         }
         let symbol = self.checker.redeclared(name, declared, defines, self.is_system);
         self.checker.bind(name, Entity::Symbol(Arc::new(symbol)));
+    }
+
+    fn join_synonyms(&mut self) {
+        let Facts { order, link_names, synonyms, exposed, .. } = &mut self.facts;
+        let mut groups: FxHashMap<_, Vec<_>> = link_names.values().map(|label| (*label, Vec::new())).collect();
+        if groups.is_empty() {
+            return;
+        }
+        for symbol in order.iter().filter_map(|name| self.checker.file_symbol(*name)) {
+            if let Some(group) = groups.get_mut(link_names.get(&symbol.name).unwrap_or(&symbol.name)) {
+                group.push(symbol);
+            }
+        }
+        for group in groups.values() {
+            let Some(chief) = group.iter().min_by_key(|it| (!it.is_defined, it.ty.is_const())) else { continue };
+            let alike = group.iter().filter(|it| it.ty.is_function() == chief.ty.is_function());
+            synonyms.extend(alike.map(|symbol| (symbol.name, chief.name)));
+            exposed.extend(group.iter().map(|symbol| symbol.name));
+        }
     }
 
     fn update(&mut self, name: Name, change: impl FnOnce(&mut Symbol)) {
