@@ -115,7 +115,8 @@ impl Snapshot {
         let may_construct = |path: &Path, names: &OuterNames| {
             self.is_stated_companion(path) || names.contains("constructor") || names.contains("__constructor__")
         };
-        let has_header = |unit: &Unit| unit.syntax().files().any(|(id, file)| id != FileId::MAIN && !file.is_system);
+        let has_header =
+            |unit: &Unit| unit.syntax().files().any(|(_, file)| has_extension(&file.path, "h") && !file.is_system);
         let named = self.workspace.invocation().map_or(&[][..], |invocation| &invocation.paths);
         self.candidates()
             .iter()
