@@ -237,6 +237,37 @@ fn an_entry_reaches_into_the_other_named_files() {
 }
 
 #[test]
+fn the_constructors_of_other_files_run_before_main() {
+    let sandbox = Sandbox::with(&[
+        ("main.c", "int v;\nint main(void) { return v == 2 ? 1 : 0; }"),
+        ("two.c", "extern int v;\n__attribute__((constructor)) static void two(void) { v = 2; }"),
+        ("one.c", "extern int v;\n__attribute__((constructor)) static void one(void) { v = 1; }"),
+    ]);
+    let cases: &[(&[&str], [&str; 2])] = &[
+        (&["main.c"], ["uncoverable", "covered"]),
+        (&["main.c", "two.c"], ["covered", "uncoverable"]),
+        (&["main.c", "two.c", "one.c"], ["covered", "unknown"]),
+    ];
+    for (files, statuses) in cases {
+        assert_eq!(sandbox.check(&[*files, &["--entry=main"]].concat()).statuses("main"), statuses, "{files:?}");
+    }
+}
+
+#[test]
+fn an_asm_label_names_what_another_file_defines() {
+    let caller = "extern int renamed __asm__(\"original\");\nvoid set(void);
+        int is_set(void) { renamed = 1; set(); return renamed == 2 ? 1 : 0; }";
+    let sandbox = Sandbox::with(&[("a.c", caller), ("b.c", "int original;\nvoid set(void) { original = 2; }")]);
+    assert_eq!(first_status(&sandbox, "is_set", &["a.c", "b.c"]), "covered");
+}
+
+#[test]
+fn a_builtin_that_does_not_exist_is_not_folded() {
+    let sandbox = Sandbox::with(&[("a.c", "int bswap(void *);\nint f(void) { return __builtin_bswap(0) ? 1 : 0; }")]);
+    assert_eq!(first_status(&sandbox, "f", &["a.c"]), "covered");
+}
+
+#[test]
 fn a_folder_holds_its_c_files_and_headers_but_not_the_ignored() {
     let sandbox = Sandbox::with(&[
         ("src/a.c", CLAMP),
