@@ -9,6 +9,8 @@ use crate::semantics::quiet_nan;
 use crate::{Node, Term, Terms, UnaryOp};
 
 const SHALLOW: u32 = 6;
+/// For each new constraint Z3 builds the circuit beneath it again, down to the variables. Names stop that descent.
+const MOST_UNNAMED_GATES: u64 = 400;
 
 #[derive(Clone)]
 enum Translation {
@@ -19,6 +21,8 @@ enum Translation {
 #[derive(Default)]
 pub(crate) struct Translator {
     translations: FxHashMap<Term, Translation>,
+    /// The size of each term's circuit down to names, counting what is shared each time.
+    unnamed_gates: FxHashMap<Term, u64>,
     /// For the terms that stand as a name: a solver that meets one must be told this.
     pub definitions: FxHashMap<Term, Bool>,
 }
@@ -28,16 +32,35 @@ impl Translator {
     pub fn add(&mut self, terms: &Terms, term: Term) {
         if !self.translations.contains_key(&term) {
             let mut translation = self.translate(terms, term);
+            let node = terms.node(term);
+            let beneath = node.operands().map(|operand| self.unnamed_gates[&operand]);
+            let mut unnamed = beneath.fold(gates(terms, term), u64::saturating_add);
             // Z3 multiplies out nested products and sums, which takes exponential time on `n = 10 * n + digit`.
-            if let (Translation::Bits(bits), Node::Binary(Mul, ..)) = (&mut translation, terms.node(term))
-                && terms.depth(term) > SHALLOW
-            {
-                let name = BV::new_const(term.index() as u32, bits.get_size());
-                self.definitions.insert(term, name.eq(&*bits));
-                *bits = name;
+            let is_deep_product = matches!(node, Node::Binary(Mul, ..)) && terms.depth(term) > SHALLOW;
+            let is_large = unnamed > MOST_UNNAMED_GATES && !terms.has_floats(term);
+            if is_deep_product || is_large && matches!(node, Node::Binary(..) | Node::Ite(..)) {
+                (translation, unnamed) = (self.name(terms, term, translation), 0);
             }
+            self.unnamed_gates.insert(term, unnamed);
             self.translations.insert(term, shrunk(terms, term, translation));
         }
+    }
+
+    /// A variable that is defined to equal the term, at least in the bits that [`shrunk`] keeps.
+    fn name(&mut self, terms: &Terms, term: Term, translation: Translation) -> Translation {
+        let (name, definition) = match translation {
+            Translation::Condition(condition) => {
+                let name = Bool::new_const(term.index() as u32);
+                (Translation::Condition(name.clone()), name.eq(&condition))
+            }
+            Translation::Bits(bits) => {
+                let (needed, _) = needed_bits(terms, term);
+                let name = BV::new_const(term.index() as u32, needed);
+                (Translation::Bits(name.zero_ext(bits.get_size() - needed)), name.eq(bits.extract(needed - 1, 0)))
+            }
+        };
+        self.definitions.insert(term, definition);
+        name
     }
 
     pub fn condition(&self, term: Term) -> Bool {
