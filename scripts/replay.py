@@ -17,6 +17,8 @@ from reports import Json, Run, rig, table
 LIBRARIES = {"jsmn": "jsmn.h", "zlib": "*.c", "littlefs": "lfs*.c", "lua": "l*.c"}
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 SUITE = "replayed.c"
+# Marks a fixture's line where the compiled program differs by design.
+NATIVELY_HIT = "/* natively hit"
 COLUMNS = ["tests", "covered by a clean test", "confirmed", "not exportable", "problems"]
 
 
@@ -25,6 +27,7 @@ class Replay:
 
     def __init__(self, binary: Path, folder: Path, name: str, options: Sequence[str]) -> None:
         self.binary, self.folder, self.name, self.options = str(binary.resolve()), folder, name, list(options)
+        self.lines = (folder / name).read_text(errors="replace").split("\n")
         self.counts: Counter[str] = Counter()
 
     def run(self, *command: str) -> subprocess.CompletedProcess[str]:
@@ -62,7 +65,10 @@ class Replay:
         self.counts["tests"] = len(re.findall(r"tightcov_run\(\"", suite.rpartition("int main")[2].split("#ifdef")[0]))
         described = set(re.findall(r"Not a test, as .*\n \* (\w+)\(", suite))
         score = self.run(self.binary, "score", self.name, "--format=json", *self.options)
-        functions = Run(json.loads(score.stdout), 0).functions if "there is no score" not in score.stderr else []
+        if score.returncode != 0:
+            self.complain("it has no score", score.stderr)
+            return
+        functions = Run(json.loads(score.stdout), 0).functions
         for function in functions:
             holder = next(it for it in functions if it["name"] == function.get("entry", function["name"]))
             for label in function["labels"]:
@@ -71,7 +77,8 @@ class Replay:
 
     def compare_label(self, label: Json, holder: Json, has_unexportable_input: bool) -> None:
         place = f"line {label['line']}, `{label['predicate']}`"
-        if label["status"] == "uncoverable" and label.get("tested") and not self.has_option("--entry"):
+        may_be_hit = self.has_option("--entry") or NATIVELY_HIT in self.lines[label["line"] - 1]
+        if label["status"] == "uncoverable" and label.get("tested") and not may_be_hit:
             self.complain(f"{place} is called uncoverable, yet a test hits it")
         if label["status"] != "covered" or holder["tests"][label["test"]]["outcome"] == "error":
             return
@@ -87,6 +94,13 @@ class Replay:
         return any(option.startswith(name) for option in self.options)
 
 
+def options_for(file: Path, given: Sequence[str]) -> list[str]:
+    """A fixture's own options, unless given otherwise. One that is written for another target is replayed as the host's."""
+    stated = re.search(r"options: (.*?) *(--target .*)?\*/", file.read_text(errors="replace"))
+    own = shlex.split(re.sub(r"(--\w+) ", r"\1=", stated[1])) if stated else []
+    return list({option.partition("=")[0]: option for option in [*own, *given]}.values())
+
+
 def replay(
     binary: Path, files: Sequence[Path], others: Sequence[Path], options: Sequence[str], keep: Path
 ) -> Counter[str]:
@@ -97,9 +111,7 @@ def replay(
         subprocess.run(["gcc", "-w", "-g", "-c", *SANITIZERS, *(path.name for path in others)], cwd=folder, check=True)
     counts: Counter[str] = Counter()
     for file in files:
-        stated = re.search(r"options: (.*?) *\*/", file.read_text(errors="replace"))
-        own = shlex.split(stated[1].replace("--criteria ", "--criteria=")) if stated else []
-        one = Replay(binary, folder, file.name, [*options, *own])
+        one = Replay(binary, folder, file.name, options_for(file, options))
         one.check([f"{other.stem}.o" for other in others if other != file])
         counts.update(one.counts)
         if one.counts["problems"] and (folder / SUITE).exists():

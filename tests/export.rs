@@ -19,17 +19,26 @@ fn replay(subjects: &[PathBuf], options: &[&str]) -> String {
     run(python.args(subjects).args(options)).success().stdout
 }
 
+/// The labels that a clean test covers, and those of them that were hit natively.
+fn totals(table: &str) -> [u32; 2] {
+    let rows: Vec<Vec<&str>> = table.lines().skip(2).map(|row| row.split('|').map(str::trim).collect()).collect();
+    [3, 4].map(|column| rows.iter().map(|row| row[column].parse::<u32>().unwrap()).sum())
+}
+
 #[test]
 fn awkward_inputs_replay_natively() {
     let table = replay(&[fixture("export/inputs.c")], &[]);
-    let row: Vec<&str> = table.lines().last().unwrap().split('|').map(str::trim).collect();
-    let [covered, confirmed] = [row[3], row[4]].map(|cell| cell.parse::<u32>().unwrap());
+    let [covered, confirmed] = totals(&table);
     assert!(covered > 100 && confirmed == covered, "{table}");
 }
 
 #[test]
-fn the_shared_cases_replay_natively() {
-    replay(&fixtures_in("cases"), &["--budget=0.5"]);
+fn the_fixtures_of_the_language_and_of_proofs_replay_natively() {
+    let mut fixtures = ["cases", "language", "proofs", "search"].map(fixtures_in).concat();
+    // The system's compilers do not read it.
+    fixtures.retain(|path| !path.ends_with("c23.c"));
+    let table = replay(&fixtures, &["--budget=0.5"]);
+    assert!(totals(&table)[1] > 60, "{table}");
 }
 
 #[test]
@@ -92,6 +101,32 @@ fn other_files_are_included_or_else_linked() {
                 "{summary}"
             );
         }
+    }
+}
+
+#[test]
+fn allocations_of_a_linked_file_do_not_shift_the_one_that_fails() {
+    let shared = "#include <stdlib.h>\nvoid *make(void);\n";
+    let caller = "#include \"b.h\"\nstatic int own;\nint a(void) { free(make()); return malloc(1) ? ++own : -1; }";
+    let callee = "#include \"b.h\"\nstatic char own;\nvoid *make(void) { return malloc(++own); }";
+    let sandbox = Sandbox::with(&[("a.c", caller), ("b.c", callee), ("b.h", shared)]);
+    sandbox.tightcov(&["tests", "a.c", "-o", "suite.c"]).success();
+    assert!(sandbox.read("suite.c").contains("    FAIL_ALLOCATION(1);"));
+    run(sandbox.command("cc").args(["suite.c", "b.c"])).success();
+    assert_eq!(run(&mut sandbox.command(sandbox.path("a.out"))).success().stdout, "2 tests: 0 failed, 0 skipped\n");
+}
+
+#[test]
+fn stubs_replace_weak_aliases_and_undeclared_functions_without_a_warning() {
+    let source = "static int nothing(void) { return 0; }\nint hook(void) __attribute__((weak, alias(\"nothing\")));\n\
+                  int other(void) __attribute__((alias(\"nothing\")));\n\
+                  int f(void) { return hook() == 3 && sensor() == 4 ? 1 + other() : 0; }\n";
+    let sandbox = Sandbox::with(&[("f.c", source)]);
+    sandbox.tightcov(&["tests", "f.c", "--function=f", "-o", "suite.c"]).success();
+    assert!(sandbox.read("suite.c").contains("STUB_RETURNS(hook, 1, (int){3});"));
+    for compiler in ["gcc", "clang"] {
+        run(sandbox.command(compiler).args(["-Wall", "-Wextra", "-Werror", "suite.c"])).success();
+        assert!(run(&mut sandbox.command(sandbox.path("a.out"))).success().stdout.ends_with(" 0 failed, 0 skipped\n"));
     }
 }
 

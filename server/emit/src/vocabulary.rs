@@ -74,6 +74,23 @@ impl Vocabulary {
         self.units.iter().filter_map(|unit| unit.symbol(name)).rev().max_by_key(|symbol| symbol.is_defined)
     }
 
+    /// Whether the files give `name` a definition that a test file cannot replace.
+    pub fn defines(&self, name: Name) -> bool {
+        let is_alias = self.units.iter().any(|unit| unit.aliased(name).is_some());
+        self.symbol(name).is_some_and(|it| it.is_defined || is_alias && !(it.is_weak && self.can_drop_aliases()))
+    }
+
+    /// Each alias, and what it stands for.
+    pub fn aliases(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let symbols = self.units.iter().flat_map(|unit| unit.symbols().map(move |symbol| (unit, symbol.name)));
+        symbols.filter_map(|(unit, name)| Some((name.as_str(), unit.aliased(name)?.name.as_str())))
+    }
+
+    /// Whether a macro named `alias` would remove every alias, and touch nothing else.
+    pub fn can_drop_aliases(&self) -> bool {
+        (self.count("alias") + self.count("__alias__")) as usize == self.aliases().count()
+    }
+
     pub fn count(&self, word: &str) -> u32 {
         self.words.get(word).copied().unwrap_or(0)
     }

@@ -11,6 +11,8 @@ pub struct Test {
     pub objects: Vec<Object>,
     /// Which of the run's heap allocations return null, counting from 0.
     pub failed_allocations: Vec<u32>,
+    /// The user's call behind each allocation, up to the last that fails.
+    pub allocation_sites: Vec<SiteId>,
     pub outcome: Outcome,
     /// Scalars that the run left in the test's objects, pointers aside.
     pub outputs: Vec<Output>,

@@ -11,11 +11,16 @@ const LONGEST: usize = 300;
 
 /// The call, then whatever else the run depends on.
 pub fn call(scene: &Scene) -> String {
-    let named = scene.arguments().into_iter().map(|argument| match argument {
-        Some(object) => expression(scene, &scene.props[object]),
-        None => "0".to_owned(),
+    let variadic = |values: Vec<Option<Value>>| {
+        values.into_iter().map(|value| value.map_or("0".to_owned(), |value| initializer(scene, &value)))
+    };
+    let named = scene.arguments().into_iter().enumerate().map(|(index, object)| {
+        match scene.argument_lists().find(|list| list.index == index) {
+            Some(list) => format!("VA_LIST({})", variadic(list.values).collect::<Vec<_>>().join(", ")),
+            None => object.map_or("0".to_owned(), |object| expression(scene, &scene.props[object])),
+        }
     });
-    let extra = scene.extra_arguments().into_iter().map(|it| it.map_or("0".to_owned(), |it| initializer(scene, &it)));
+    let extra = variadic(scene.extra_arguments());
     let call = format!("{}({})", scene.root().symbol.name, named.chain(extra).collect::<Vec<_>>().join(", "));
     let mut context: Vec<String> = scene.props.iter().flat_map(|prop| context(scene, prop)).collect();
     context.extend(scene.test.failed_allocations.iter().map(|index| format!("allocation {} failing", index + 1)));

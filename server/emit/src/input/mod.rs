@@ -5,6 +5,7 @@
 
 mod brief;
 pub(crate) mod device;
+mod lists;
 mod scene;
 mod script;
 mod value;

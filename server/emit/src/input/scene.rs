@@ -78,12 +78,31 @@ impl<'a> Scene<'a> {
 
     /// The variadic arguments. One that the run never read is `None`.
     pub fn extra_arguments(&self) -> Vec<Option<Value>> {
+        self.find(Origin::VariadicArguments).map(|object| self.arguments_at(object, 0)).unwrap_or_default()
+    }
+
+    /// The variadic arguments that lie in an object from `start` on.
+    pub fn arguments_at(&self, object: usize, start: u64) -> Vec<Option<Value>> {
         let mut values = Vec::new();
-        for cell in self.find(Origin::VariadicArguments).iter().flat_map(|&index| &self.props[index].object.cells) {
-            values.resize((cell.offset / VARIADIC_STRIDE as u64) as usize, None);
+        for cell in self.props[object].object.cells.iter().filter(|cell| cell.offset >= start) {
+            values.resize(((cell.offset - start) / VARIADIC_STRIDE as u64) as usize, None);
             values.push(self.cell(cell));
         }
         values
+    }
+
+    /// The function whose call makes this allocation, counting from 0.
+    pub fn allocator(&self, number: u32) -> Option<&'a FunctionOrigin> {
+        let (_, site) = self.lowered.origins.site(*self.test.allocation_sites.get(number as usize)?);
+        Some(self.lowered.origins.function(site.function))
+    }
+
+    /// Which allocations fail, counting from 1. A test file does not see those that linked files make.
+    pub fn refusals(&self) -> impl Iterator<Item = usize> {
+        let is_seen = |number: &u32| {
+            self.vocabulary.zip(self.allocator(*number)).is_none_or(|(known, caller)| known.includes(&caller.unit))
+        };
+        self.test.failed_allocations.iter().map(move |&failed| (0..=failed).filter(is_seen).count())
     }
 
     pub fn stub_name(&self, stub: Stub) -> &str {

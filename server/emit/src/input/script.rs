@@ -4,6 +4,7 @@ use tightcov_engine::{Cell, Origin};
 use tightcov_sema::{Length, Type};
 
 use super::device;
+use super::lists::ArgumentList;
 use super::scene::{Prop, Scene};
 use super::value::{Value, ValueKind, trim_zeros};
 use crate::literal;
@@ -32,10 +33,22 @@ impl Script {
     pub fn new(scene: &Scene) -> Self {
         let progress = vec![Progress::Waiting; scene.props.len()];
         let mut writer = Writer { scene, progress, declarations: Vec::new(), statements: Vec::new() };
-        let mut arguments: Vec<String> = scene.arguments().into_iter().map(|it| writer.argument(it)).collect();
-        for extra in scene.extra_arguments() {
-            arguments.push(extra.map_or("0".to_owned(), |it| format!("({}){}", it.ty, writer.initializer(&it))));
+        let mut lists: Vec<ArgumentList> = scene.argument_lists().collect();
+        let (mut callee, mut arguments) = (scene.root().symbol.name.to_string(), Vec::new());
+        let spread = if scene.is_for_reading() { None } else { lists.pop() };
+        for (index, object) in scene.arguments().into_iter().enumerate() {
+            match lists.iter().find(|list| list.index == index) {
+                Some(list) => arguments.push(format!("VA_LIST({})", writer.variadic(&list.values).join(", "))),
+                None if spread.as_ref().is_some_and(|list| list.index == index) => {}
+                None => arguments.push(writer.argument(object)),
+            }
         }
+        if let Some(list) = spread {
+            callee = scene.list_passer_name();
+            arguments.push("0".to_owned());
+            arguments.extend(writer.variadic(&list.values));
+        }
+        arguments.extend(writer.variadic(&scene.extra_arguments()));
         scene.props.iter().for_each(|prop| writer.surroundings(prop));
         let mut setup = writer.declarations;
         if !scene.is_for_reading() {
@@ -43,8 +56,8 @@ impl Script {
             setup.extend(blocks.map(|block| format!("MAP_DEVICE({block:#x}, {:#x});", device::BLOCK)));
         }
         setup.append(&mut writer.statements);
-        setup.extend(scene.test.failed_allocations.iter().map(|index| format!("FAIL_ALLOCATION({});", index + 1)));
-        Self { setup, call: format!("{}({})", scene.root().symbol.name, arguments.join(", ")) }
+        setup.extend(scene.refusals().map(|number| format!("FAIL_ALLOCATION({number});")));
+        Self { setup, call: format!("{callee}({})", arguments.join(", ")) }
     }
 }
 
@@ -60,6 +73,11 @@ impl Writer<'_> {
         // Without a prototype nothing converts the argument.
         let is_unconverted = self.scene.signature().is_some_and(|signature| !signature.has_prototype);
         if !prop.ty.is_scalar() || is_unconverted { format!("({}){text}", prop.ty) } else { text }
+    }
+
+    fn variadic(&mut self, values: &[Option<Value>]) -> Vec<String> {
+        let mut spell = |value: &Value| format!("({}){}", value.ty, self.initializer(value));
+        values.iter().map(|value| value.as_ref().map_or("0".to_owned(), &mut spell)).collect()
     }
 
     fn whole(&mut self, prop: &Prop) -> String {

@@ -1,5 +1,7 @@
 //! The test functions.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 use tightcov_engine::{Content, Origin, Outcome, Pointer, Test};
 use tightcov_ir::LabelId;
@@ -32,6 +34,8 @@ pub struct Cases<'a> {
     framework: Framework,
     names: FxHashSet<String>,
     pub callbacks: Callbacks,
+    /// The definitions of the functions through which tests pass a `va_list`.
+    pub list_passers: BTreeSet<String>,
     pub written: Vec<Case>,
     /// Comments on the inputs that C cannot set up.
     pub described: Vec<String>,
@@ -39,8 +43,8 @@ pub struct Cases<'a> {
 
 impl<'a> Cases<'a> {
     pub fn new(vocabulary: &'a Vocabulary, framework: Framework) -> Self {
-        let (names, callbacks, written, described) = Default::default();
-        Self { vocabulary, framework, names, callbacks, written, described }
+        let (names, callbacks, list_passers, written, described) = Default::default();
+        Self { vocabulary, framework, names, callbacks, list_passers, written, described }
     }
 
     /// Each label gets the most useful kind of test that hits it.
@@ -89,6 +93,7 @@ impl<'a> Cases<'a> {
             .name(&scene, wanted.max_by_key(|label| label.criterion == "dc" && label.text.len() < LONGEST_NAME / 2));
         let (statements, checks) = (self.statements(&scene), checks(&scene));
         let steps = statements.len();
+        self.list_passers.extend(scene.list_passer());
         let code = comment(&purpose) + &self.functions(&name, test, &needs, statements, &checks);
         self.written.push(Case { name, code, is_failing: !test.is_clean(), needs, steps });
     }

@@ -6,10 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use tightcov_engine::Origin;
 use tightcov_ir::{Body, Storage};
 use tightcov_lower::GlobalKind;
-use tightcov_sema::{Name, Signature, Symbol, Type};
+use tightcov_sema::{Name, Symbol};
 
 use super::Candidates;
 use super::case::Cases;
+use super::stub::StubWriter;
 use crate::RENAMED;
 use crate::exposure::Exposure;
 use crate::vocabulary::{Vocabulary, words};
@@ -70,8 +71,8 @@ impl<'a> Environment<'a> {
 
     fn gather(&mut self, function: &'a Candidates) {
         let (program, origins) = (&function.lowered.program, &function.lowered.origins);
-        let is_defined =
-            |name| self.vocabulary.symbol(name).is_some_and(|symbol| symbol.is_defined && !symbol.is_system);
+        let is_system = |name| self.vocabulary.symbol(name).is_some_and(|symbol| symbol.is_system);
+        let is_defined = |name| self.vocabulary.defines(name) && !is_system(name);
         for (origin, code) in origins.functions.iter().zip(&program.functions) {
             let name = origin.symbol.name;
             let is_seen = !origin.is_library || self.vocabulary.count(name.as_str()) > 0;
@@ -112,7 +113,15 @@ impl<'a> Environment<'a> {
         text.extend(renamed.iter().map(|name| format!("#define {name} {RENAMED}{name}\n")));
         text.extend(self.weak_names().iter().map(|name| format!("#pragma weak {name}\n")));
         for name in self.directive_calls().filter(|name| self.symbol(name).is_none()) {
-            text += &format!("__attribute__((weak)) void {name}(_Bool holds, ...) {{ (void)holds; }}\n");
+            text += &by_default(name, &format!("void tightcov_{name}(_Bool holds, ...) {{ (void)holds; }}"));
+        }
+        // A compiler would blame the macro above for the source's implicit declaration.
+        let is_implicit =
+            |name: &&&str| self.symbol(name).is_none() && self.stubs.get(**name).is_some_and(is_plain_int);
+        text.extend(renamed.iter().filter(is_implicit).map(|name| format!("int {name}();\n")));
+        if self.replaces_aliases() {
+            text +=
+                "/* Stubs take the place of weak aliases. */\n#define alias(to) unused\n#define __alias__(to) unused\n";
         }
         text
     }
@@ -129,8 +138,10 @@ impl<'a> Environment<'a> {
         let parts = [
             include_str!("support/warnings.h").to_owned(),
             self.basics(),
+            only(self.replaces_aliases(), &self.other_aliases()),
             only(has_stubs || self.refuses(), &format!("#define TIGHTCOV_STEPS {steps}\n")),
             only(calls_library, include_str!("support/library.h")),
+            only(self.resets_errno, self.errno()),
             only(is_apart, include_str!("support/process.h")),
             only(self.refuses(), &(include_str!("support/allocation.h").to_owned() + &self.allocators())),
             only(self.used.contains("MAP_DEVICE"), include_str!("support/device.h")),
@@ -191,6 +202,17 @@ impl<'a> Environment<'a> {
         self.vocabulary.directive_calls.iter().copied()
     }
 
+    fn replaces_aliases(&self) -> bool {
+        self.vocabulary.can_drop_aliases() && self.vocabulary.aliases().any(|(name, _)| self.stubs.contains_key(name))
+    }
+
+    /// Restores the aliases that no stub replaces.
+    fn other_aliases(&self) -> String {
+        let kept = self.vocabulary.aliases().filter(|(name, _)| !self.stubs.contains_key(name));
+        let restore = |(name, to)| format!("extern __typeof__({name}) {name} __attribute__((alias(\"{to}\")));\n");
+        "#undef alias\n#undef __alias__\n".to_owned() + &kept.map(restore).collect::<String>()
+    }
+
     fn basics(&self) -> String {
         let missing = BASICS.iter().filter(|(name, _)| self.used.contains(name) && self.symbol(name).is_none());
         missing.map(|(name, builtin)| format!("#ifndef {name}\n#define {name} {builtin}\n#endif\n")).collect()
@@ -203,9 +225,9 @@ impl<'a> Environment<'a> {
             for symbol in unit.symbols().filter(|it| !it.is_system && !it.is_static && !it.is_inline_only) {
                 let name = symbol.name.as_str();
                 let is_ours = self.stubs.contains_key(name)
-                    || self.variables.get(name).is_some_and(|variable| !variable.symbol.is_defined)
-                    || self.vocabulary.directive_calls.contains(name);
-                let is_missing = self.symbol(name).is_some_and(|known| !known.is_defined) && self.is_referred_to(name);
+                    || self.vocabulary.directive_calls.contains(name)
+                    || self.variables.get(name).is_some_and(|it| !it.symbol.is_defined && !self.can_define(name));
+                let is_missing = !self.vocabulary.defines(symbol.name) && self.is_referred_to(name);
                 weak.extend((is_missing && !is_ours || index > 0 && symbol.is_defined).then_some(name));
             }
         }
@@ -230,15 +252,19 @@ impl<'a> Environment<'a> {
             named.iter().filter(|name| self.symbol(name).is_none()).map(|name| format!("extern char {name}[];\n")),
         );
         for (name, variable) in undefined() {
-            if self.symbol(name).is_some_and(|symbol| symbol.ty.size().is_some() && !symbol.ty.is_const()) {
+            if self.can_define(name) {
                 let storage = if variable.symbol.is_thread_local { "__thread " } else { "" };
                 text += &format!("__attribute__((weak)) {storage}__typeof__({name}) {name};\n");
             } else {
-                // C would make it read-only, or does not know its size.
                 text += &format!("__asm__(\".comm {name}, {}, 16\");\n", variable.size);
             }
         }
         text
+    }
+
+    /// Otherwise C would make the variable read-only, or does not know its size.
+    fn can_define(&self, name: &str) -> bool {
+        self.symbol(name).is_some_and(|symbol| symbol.ty.size().is_some() && !symbol.ty.is_const())
     }
 
     fn static_locals(&self) -> String {
@@ -256,102 +282,52 @@ impl<'a> Environment<'a> {
     }
 
     fn stub_functions(&self) -> String {
+        let writer = StubWriter { vocabulary: self.vocabulary, most_arguments: self.most_arguments };
         let mut definitions = Vec::new();
         for symbol in self.directive_calls().filter_map(|name| self.symbol(name)).filter(|symbol| !symbol.is_defined) {
             let Some(signature) = symbol.ty.as_function() else { continue };
-            let (head, names) = self.head(symbol.name.as_str(), signature, 0);
+            let (head, names) = writer.head(&format!("tightcov_{}", symbol.name), signature, 0);
             let unused: String = names.iter().map(|name| format!("(void){name}; ")).collect();
             let result = if signature.returns.is_void() { "" } else { "return 0; " };
-            definitions.push(format!("__attribute__((weak)) {head} {{ {unused}{result}}}\n"));
+            definitions.push(by_default(symbol.name.as_str(), &format!("{head} {{ {unused}{result}}}")));
         }
         for (name, stub) in &self.stubs {
             let storage = if stub.symbol.is_static { "static " } else { "" };
-            definitions.push(format!("{storage}{}", self.stub(name, &stub.symbol.ty, stub.returns)));
+            definitions.push(format!("{storage}{}", writer.stub(name, &stub.symbol.ty, stub.returns)));
         }
         definitions
-            .extend(self.cases.callbacks.0.iter().map(|(name, ty)| format!("static {}", self.stub(name, ty, true))));
+            .extend(self.cases.callbacks.0.iter().map(|(name, ty)| format!("static {}", writer.stub(name, ty, true))));
         definitions.join("\n")
     }
 
-    /// The start of a definition, and the names of its parameters: `spare` pointers if it has no prototype.
-    fn head(&self, name: &str, signature: &Signature, spare: usize) -> (String, Vec<String>) {
-        let any_pointer = self.vocabulary.units()[0].target().pointer_to(Type::void());
-        let mut types: Vec<Type> = signature.parameters.iter().map(|parameter| self.spellable(&parameter.ty)).collect();
-        if !signature.has_prototype {
-            types = vec![any_pointer; spare];
+    fn errno(&self) -> &'static str {
+        match self.vocabulary.units()[0].syntax().macro_body("errno") {
+            Some(_) => "#define TIGHTCOV_ERRNO errno\n",
+            None => include_str!("support/errno.h"),
         }
-        let names: Vec<String> = (1..=types.len()).map(|number| format!("argument_{number}")).collect();
-        let declare = |(index, ty): (usize, &Type)| {
-            // Compilers warn if a definition's bound differs from the declaration's.
-            match (signature.parameters.get(index).and_then(|it| it.array_length), ty.pointee()) {
-                (Some(length), Some(element)) => element.declare(&format!("{}[{length}]", names[index])),
-                _ => ty.declare(&names[index]),
-            }
-        };
-        let mut parameters: Vec<String> = types.iter().enumerate().map(declare).collect();
-        parameters.extend(signature.is_variadic.then(|| "...".to_owned()));
-        let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
-        (self.spellable(&signature.returns).declare(&format!("{name}({parameters})")), names)
-    }
-
-    /// A stub that only a linked file calls may have types that the test file does not know.
-    fn spellable(&self, ty: &Type) -> Type {
-        let target = self.vocabulary.units()[0].target();
-        match ty.as_int() {
-            _ if self.vocabulary.can_spell(ty) => ty.clone(),
-            Some(int) => target.integer(int.kind),
-            None => ty.as_float().map_or_else(|| target.pointer_to(Type::void()), |float| target.float(float.kind)),
-        }
-    }
-
-    fn stub(&self, name: &str, ty: &Type, returns: bool) -> String {
-        let Some(signature) = ty.as_function() else { return String::new() };
-        // Calls without a prototype pass any arguments, so the name must not gain one.
-        let defined = if signature.has_prototype { name.to_owned() } else { format!("tightcov_stub_{name}") };
-        let (mut head, names) = self.head(&defined, signature, self.most_arguments);
-        let result = self.spellable(&signature.returns).unqualified();
-        let (mut body, mut places) = (Vec::new(), vec![if result.is_void() { "0" } else { "&result_" }.to_owned()]);
-        if !result.is_void() {
-            body.push(format!("{} = {};", result.declare("result_"), if result.is_scalar() { "0" } else { "{0}" }));
-        }
-        for (index, name) in names.iter().enumerate() {
-            let is_pointer = signature.parameters.get(index).is_none_or(|it| it.ty.is_pointer());
-            places.push(if is_pointer { name.clone() } else { format!("&{name}") });
-        }
-        if let Some(last) = names.last().filter(|_| signature.is_variadic && self.most_arguments > names.len()) {
-            body.push(format!("__builtin_va_list rest_; __builtin_va_start(rest_, {last});"));
-            for number in names.len() + 1..=self.most_arguments {
-                body.push(format!("void *argument_{number} = __builtin_va_arg(rest_, void *);"));
-                places.push(format!("argument_{number}"));
-            }
-            body.push("__builtin_va_end(rest_);".to_owned());
-        }
-        body.push(format!("PLAY({name}, {});", places.join(", ")));
-        body.extend(
-            if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_libc_exit(0);") }
-                .map(String::from),
-        );
-        if !signature.has_prototype {
-            head = format!(
-                "{} __attribute__((alias(\"{defined}\")));\nstatic {head}",
-                result.declare(&format!("{name}()"))
-            );
-        }
-        format!("{head} {{\n{}}}\n", body.iter().map(|statement| format!("    {statement}\n")).collect::<String>())
     }
 
     fn reset(&self, has_stubs: bool) -> String {
-        let errno =
-            "extern int *tightcov_libc_errno(void) TIGHTCOV_LIBC(__errno_location);\n    *tightcov_libc_errno() = 0;";
-        let errno =
-            if self.vocabulary.units()[0].syntax().macro_body("errno").is_some() { "errno = 0;" } else { errno };
         let steps = [
             (has_stubs, "tightcov_step_count = 0;"),
             (self.refuses(), "tightcov_refused_count = 0;"),
-            (self.resets_errno, errno),
+            (self.resets_errno, "TIGHTCOV_ERRNO = 0;"),
         ];
         let body: String =
             steps.iter().filter(|(is_needed, _)| *is_needed).map(|(_, step)| format!("\n    {step}")).collect();
         format!("static void tightcov_reset(void) {{{body}{}}}\n", if body.is_empty() { "" } else { "\n" })
     }
+}
+
+/// A weak definition of `name` as the function `tightcov_NAME`. With a body of its own, a call to it would no longer be a
+/// directive when the suite is scored.
+fn by_default(name: &str, function: &str) -> String {
+    format!(
+        "static {function}\n__typeof__(tightcov_{name}) {name} __attribute__((weak, alias(\"tightcov_{name}\")));\n"
+    )
+}
+
+/// Whether its type is that of an implicit declaration.
+fn is_plain_int(stub: &StubFunction) -> bool {
+    stub.symbol.ty.as_function().is_some_and(|it| !it.has_prototype && it.returns.to_string() == "int")
 }

@@ -9,6 +9,7 @@ mod dialect;
 mod environment;
 mod needs;
 mod select;
+mod stub;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -78,6 +79,7 @@ pub fn suite(unit: &Arc<Unit>, functions: &[Candidates], options: &SuiteOptions)
     code += &format!("\n{}", options.framework.prelude());
     code += &environment.after_sources();
     code += &free_member_names(unit, &cases.written);
+    code.extend(cases.list_passers.iter().map(|passer| format!("\n{passer}")));
     code += &bodies(&clean);
     if !failing.is_empty() {
         code += "\n/* These inputs end in an error. Build with -DTIGHTCOV_FAILING_TESTS to see it. */";

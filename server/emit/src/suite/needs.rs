@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use tightcov_engine::{Origin, Outcome};
 use tightcov_ir::{Body, GlobalId, Storage};
 use tightcov_lower::{FunctionOrigin, GlobalKind};
-use tightcov_sema::{Name, TypeKind};
+use tightcov_sema::Name;
 
 use super::environment::ALLOCATORS;
 use super::path_of;
@@ -36,9 +36,8 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
     if let Some(block) = devices.iter().find(|block| !device::FREE_ADDRESSES.contains(block)) {
         return Err(format!("a process has no room for a device at {block:#x}"));
     }
-    let parameters = scene.signature().map_or(&[][..], |signature| &signature.parameters);
-    if parameters.iter().any(|it| matches!(it.ty.pointee().unwrap_or(&it.ty).kind(), TypeKind::VaList { .. })) {
-        return Err("only a variadic call makes a `va_list`".to_owned());
+    if scene.argument_lists().count() > 1 {
+        return Err("a variadic call makes only one `va_list`".to_owned());
     }
     let (program, origins) = (&scene.lowered.program, &scene.lowered.origins);
     let visited: BTreeSet<_> = scene.test.path.iter().map(|site| origins.site(*site).1.function).collect();
@@ -49,13 +48,14 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
     // Only included code sees the names that the test file redefines.
     let stubs =
         || origins.functions.iter().zip(&program.functions).filter(|(_, it)| matches!(it.body, Body::Stub { .. }));
-    let mut replaced: Vec<&str> =
-        stubs().filter(|(it, _)| it.is_library).map(|(it, _)| it.symbol.name.as_str()).collect();
-    replaced.extend(ALLOCATORS.iter().map(|(name, ..)| name).filter(|_| !scene.test.failed_allocations.is_empty()));
-    if let Some(name) = replaced.into_iter().find(|name| mention(&linked, name)) {
+    let mut replaced = stubs().filter(|(it, _)| it.is_library).map(|(it, _)| it.symbol.name.as_str());
+    if let Some(name) = replaced.find(|name| mention(&linked, name)) {
         return Err(format!("another file calls `{name}`, which cannot be replaced there"));
     }
-    let has_body = |stub: &FunctionOrigin| vocabulary.symbol(stub.symbol.name).is_some_and(|symbol| symbol.is_defined);
+    if !linked.is_empty() && !can_refuse_allocations(scene, vocabulary) {
+        return Err("an allocation in another file cannot be made to fail".to_owned());
+    }
+    let has_body = |stub: &FunctionOrigin| vocabulary.defines(stub.symbol.name);
     if let Some((stub, _)) =
         stubs().find(|(it, _)| !it.is_library && has_body(it) && mention(&visited, it.symbol.name.as_str()))
     {
@@ -83,6 +83,17 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
         }
     }
     Ok(needs)
+}
+
+/// A call through a pointer may reach either the test file's allocator or the library's, so it cannot be counted.
+fn can_refuse_allocations(scene: &Scene, vocabulary: &Vocabulary) -> bool {
+    let failed = &scene.test.failed_allocations;
+    (0..failed.last().map_or(0, |last| last + 1)).all(|number| {
+        scene.allocator(number).is_some_and(|caller| {
+            let is_direct = ALLOCATORS.iter().any(|(name, ..)| mention(&[caller], name));
+            is_direct && (vocabulary.includes(&caller.unit) || !failed.contains(&number))
+        })
+    })
 }
 
 fn obstacle(scene: &Scene, origin: Origin, is_initial: bool) -> Option<String> {

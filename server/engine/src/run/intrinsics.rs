@@ -94,6 +94,9 @@ impl Machine<'_, '_> {
         let limit = MAX_HEAP_BLOCK.min(1 << (self.program.pointer_bits - 2));
         let (granted, fits) = (self.not(refused), self.binary(ULe, size, Value::number(limit), OFFSET_BITS));
         let valid = self.and(granted, fits);
+        if self.request.mode == Mode::Recording && self.notes.allocation_sites.len() == number as usize {
+            self.notes.allocation_sites.push(self.site);
+        }
         if !valid.holds() {
             self.notes.failed_allocations.push(number);
         }

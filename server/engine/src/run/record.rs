@@ -20,6 +20,7 @@ pub(super) struct Notes {
     pub approximate: bool,
     pub undefined_label: Option<SiteId>,
     pub failed_allocations: Vec<u32>,
+    pub allocation_sites: Vec<SiteId>,
     /// Each one's site, and whether it gave what memory held.
     pub volatile_reads: Vec<(SiteId, bool)>,
     pub stub_targets: Vec<(Place, ShapeId)>,
@@ -119,7 +120,9 @@ impl Machine<'_, '_> {
             }
             Err(Stop::Rejected) => unreachable!("a rejected run is no test"),
         };
+        self.notes.allocation_sites.truncate(self.notes.failed_allocations.last().map_or(0, |last| *last as usize + 1));
         Test {
+            allocation_sites: std::mem::take(&mut self.notes.allocation_sites),
             outputs: self.outputs(&layout),
             objects: layout.objects,
             failed_allocations: std::mem::take(&mut self.notes.failed_allocations),

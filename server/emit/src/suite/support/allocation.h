@@ -7,5 +7,8 @@ static int tightcov_refuses(void) {
     tightcov_allocations++;
     for (index_ = 0; index_ < tightcov_refused_count; index_++)
         is_refused_ |= tightcov_refused[index_] == tightcov_allocations;
+#ifdef TIGHTCOV_ERRNO
+    if (is_refused_) TIGHTCOV_ERRNO = 12; /* ENOMEM */
+#endif
     return is_refused_;
 }
