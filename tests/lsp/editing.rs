@@ -98,18 +98,8 @@ fn hints_around(session: &mut Session, buffer: &Buffer, bytes: Range<usize>) -> 
     outside.map(|hint| hint["label"].clone()).collect()
 }
 
-/// Without comments and conditional lines, since an open comment or `#if` does change what the rest of a file means.
-fn code_only(text: &str) -> String {
-    let cut = |text: &str, open: &str, close: &str| {
-        let mut parts = text.split(open);
-        let first = parts.next().unwrap().to_owned();
-        parts.fold(first, |kept, part| kept + part.split_once(close).unwrap().1)
-    };
-    cut(&cut(text, "/*", "*/"), "#if", "#endif").replace("  ", " ")
-}
-
-/// Types a renamed copy of one of the file's functions, chosen by the seed, in front of it.
-fn type_a_function(library: &str, file: &str, seed: u64) {
+/// Types a renamed copy of one of the file's functions, in front of it. The seed chooses among those `holding` some text.
+fn type_a_function(library: &str, file: &str, holding: &str, seed: u64) {
     let mut session = Session::with_settings(json!({ "budget": 0.2 }));
     session.sandbox.copy(&rig(library));
     let text = session.sandbox.read(file);
@@ -120,9 +110,12 @@ fn type_a_function(library: &str, file: &str, seed: u64) {
 
     let mut random = fastrand::Rng::with_seed(seed);
     let extent = |function: &Value| session.bytes(&buffer, &function["extent"]);
-    let is_suitable = |it: &&Value| extent(it).len() < 600 && items(&it["labels"]).count() > 0;
+    let is_suitable = |it: &&Value| {
+        let text = &buffer.text[extent(it)];
+        text.len() < 900 && text.contains(holding) && items(&it["labels"]).count() > 0
+    };
     let model = random.choice(functions.iter().filter(is_suitable).collect::<Vec<_>>()).unwrap();
-    let typed = code_only(&buffer.text[extent(model)]).replacen(model["name"].as_str().unwrap(), "typed", 1);
+    let typed = buffer.text[extent(model)].replacen(model["name"].as_str().unwrap(), "typed", 1);
     // At the start of the line of the model itself, where all that it uses is declared.
     let start = buffer.text[..extent(model).start].rfind('\n').unwrap() + 1;
     session.edit(&mut buffer, start..start, "\n");
@@ -137,6 +130,6 @@ fn type_a_function(library: &str, file: &str, seed: u64) {
 #[test]
 fn typing_a_function_never_changes_the_verdicts_of_the_others() {
     let seed = std::env::var("TYPING_SEED").map_or(1, |seed| seed.parse().unwrap());
-    type_a_function("jsmn", "jsmn.h", seed);
-    type_a_function("lua", "lzio.c", seed);
+    type_a_function("jsmn", "jsmn.h", "#if", seed);
+    type_a_function("lua", "lzio.c", "/*", seed);
 }

@@ -91,15 +91,15 @@ impl Analysis {
 
     /// The functions worth searching, the most urgent first.
     pub fn agenda(&self, attention: &Attention, everything: bool, is_requested: impl Fn(&str) -> bool) -> Vec<usize> {
-        let mut functions: Vec<usize> = (0..self.entries.len()).collect();
-        functions.sort_by_cached_key(|&index| {
-            let function = self.outline(index);
-            (!is_requested(&function.name), attention.distance(function))
-        });
-        if !everything && functions.len() > WHOLE_FILE {
-            functions.truncate(NEARBY);
+        let rank =
+            |(index, function): (usize, &Outline)| (!is_requested(&function.name), attention.distance(function), index);
+        let mut ranked: Vec<_> = self.snapshot.functions().iter().enumerate().map(rank).collect();
+        if !everything && ranked.len() > WHOLE_FILE {
+            ranked.select_nth_unstable(NEARBY);
+            ranked.truncate(NEARBY);
         }
-        functions
+        ranked.sort_unstable();
+        ranked.into_iter().map(|(.., index)| index).collect()
     }
 }
 
@@ -151,6 +151,10 @@ impl Attention {
 
     pub fn is_near(&self, function: &Outline) -> bool {
         self.distance(function).3 <= SCREEN
+    }
+
+    pub fn can_see(&self, function: &Outline) -> bool {
+        self.is_near(function) && !self.distance(function).2
     }
 
     pub fn is_typing_in(&self, function: &Outline) -> bool {

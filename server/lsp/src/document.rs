@@ -10,8 +10,8 @@ use tightcov_project::{Outline, Text};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
 use crate::analysis::{Analysis, Attention, History};
+use crate::buffer_tree::{BufferTree, Edit};
 use crate::commands::export::PendingExport;
-use crate::jobs::{BufferTree, Edit};
 use crate::positions::{Encoding, Positions};
 use crate::publish::Published;
 
@@ -42,7 +42,10 @@ pub struct Document {
     analysis: Option<(Revision, Result<Analysis, String>)>,
     pub history: History,
     pub attention: Attention,
-    /// `None` while a job has it: a document runs one job at a time.
+    pub is_being_read: bool,
+    /// The revision whose functions a job is labelling. A newer revision does not wait for it.
+    pub labelling: Option<Revision>,
+    /// `None` while a job has it.
     pub tree: Option<BufferTree>,
     /// Those that the tree has not seen yet.
     pub edits: Vec<Edit>,
@@ -73,6 +76,8 @@ impl Document {
             history: History::default(),
             attention: Attention::default(),
             tree: Some(BufferTree::default()),
+            is_being_read: false,
+            labelling: None,
             edits: Vec::new(),
             dependencies: Vec::new(),
             changed_files: FxHashSet::default(),
@@ -104,9 +109,10 @@ impl Document {
         self.published.is_outdated = true;
     }
 
-    pub fn set_analysis(&mut self, analysis: Result<Analysis, String>) {
-        self.analysis = Some((self.revision, analysis));
+    /// Gives the one before.
+    pub fn replace_analysis(&mut self, analysis: Result<Analysis, String>) -> Option<Analysis> {
         self.published.is_outdated = true;
+        self.analysis.replace((self.revision, analysis))?.1.ok()
     }
 
     /// What came of reading the current revision, once it has been read.

@@ -6,11 +6,13 @@
 
 mod analysis;
 mod backend;
+mod buffer_tree;
 mod capabilities;
 mod commands;
 mod document;
 mod editor;
 mod jobs;
+mod labelling;
 mod methods;
 mod options;
 mod positions;

@@ -58,7 +58,7 @@ pub struct Searches {
 impl Searches {
     pub fn new(jobs: Option<usize>) -> Self {
         let jobs = jobs.or_else(|| Some(std::thread::available_parallelism().ok()?.get())).unwrap_or(1).max(1);
-        Self { pool: Pool::new(Some(jobs + 1)), jobs, running: Vec::new(), started: 0 }
+        Self { pool: Pool::in_background(Some(jobs + 1)), jobs, running: Vec::new(), started: 0 }
     }
 
     pub fn set_jobs(&mut self, jobs: Option<usize>) {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tightcov_project::{Findings, Workspace};
 use tokio::sync::mpsc;
 use tower_lsp::lsp_types::Url;
@@ -26,11 +26,6 @@ const BURST: usize = 64;
 pub enum Event {
     /// A message from the editor, or its answer to one of ours, bound to its handler.
     Message(Box<dyn FnOnce(&mut Server) + Send>),
-    Edited {
-        uri: Url,
-        revision: Revision,
-        functions: FxHashSet<String>,
-    },
     JobFinished(Box<jobs::Finished>),
     Found(SearchId, Arc<Findings>),
     Depends {
@@ -158,7 +153,6 @@ impl Server {
     fn handle(&mut self, event: Event) {
         match event {
             Event::Message(handle) => handle(self),
-            Event::Edited { uri, revision, functions } => self.functions_edited(&uri, revision, functions),
             Event::JobFinished(finished) => self.job_finished(*finished),
             Event::Found(search, findings) => self.found(search, findings),
             Event::Depends { uri, revision, on } => self.set_dependencies(&uri, revision, on),
@@ -181,5 +175,22 @@ impl Server {
             }
             document.changed_files.insert(real.clone());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_costs_only_its_own_event() {
+        let (events, inbox) = Events::channel();
+        let _service = crate::backend::service(events.clone(), |client| {
+            tokio::spawn(Server::new(Editor::new(client), events.clone()).run(inbox));
+        });
+        let (sender, answer) = tokio::sync::oneshot::channel();
+        events.call(|_| panic!("broken"));
+        events.call(|server| sender.send(server.documents.len()).unwrap());
+        assert_eq!(answer.await, Ok(0));
     }
 }

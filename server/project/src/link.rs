@@ -168,7 +168,7 @@ impl Snapshot {
                 paths.clone_from(&self.workspace.listing(&self.configuration).files);
             }
             paths.extend(self.workspace.invocation().iter().flat_map(|invocation| &invocation.paths).cloned());
-            paths.retain(|path| has_extension(path, "c"));
+            paths.retain(|path| has_extension(path, "c") && path != self.path());
             paths.sort();
             paths.dedup();
             let index = self.workspace.index();

@@ -227,11 +227,11 @@ pub struct Text {
 
 impl Text {
     pub fn new(text: Arc<str>) -> Self {
-        let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-        let line_starts =
-            std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1)).collect();
-        Self { text, line_starts }
+        Self { line_starts: tightcov_syntax::line_starts(&text), text }
+    }
+
+    pub(crate) fn of(file: &tightcov_syntax::SourceFile) -> Self {
+        Self { text: file.text.clone(), line_starts: file.line_starts().to_vec() }
     }
 
     pub fn as_str(&self) -> &str {

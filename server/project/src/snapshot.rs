@@ -58,7 +58,7 @@ impl Snapshot {
     pub(crate) fn new(path: PathBuf, parsed: Parsed, view: View, workspace: Workspace) -> Self {
         let Parsed { configuration, unit, guessed_includes, source } = parsed;
         source.memo.forget_all_but(&unit);
-        let text = Arc::new(Text::new(unit.syntax().file(FileId::MAIN).text.clone()));
+        let text = Arc::new(Text::of(unit.syntax().file(FileId::MAIN)));
         let own = unit.definitions().iter().filter(|definition| definition.file == FileId::MAIN);
         let outlines: Vec<_> = own.map(|definition| placing::outline(&unit, definition)).collect();
         Self {

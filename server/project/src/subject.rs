@@ -59,6 +59,8 @@ pub struct Trace {
 struct Reading {
     symbol: Option<Arc<Symbol>>,
     body: Option<ItemId>,
+    /// Of the body's tokens, which outlast its id.
+    tokens: Option<u64>,
     usage: Option<Usage>,
 }
 
@@ -86,13 +88,18 @@ impl Reading {
     fn of(unit: &Unit, name: Name) -> Self {
         let symbol = unit.symbol(name).cloned();
         let usage = symbol.as_ref().filter(|symbol| !symbol.ty.is_function()).map(|_| unit.usage(name));
-        Self { symbol, body: unit.definition(name).map(|definition| definition.span.item), usage }
+        let body = unit.definition(name).map(|definition| definition.span.item);
+        Self { symbol, body, tokens: tokens_of(unit, name), usage }
     }
 
     fn is_same(&self, other: &Self) -> bool {
         let identity = |reading: &Self| reading.symbol.as_ref().map(Arc::as_ptr);
         identity(self) == identity(other) && self.body == other.body && self.usage == other.usage
     }
+}
+
+fn tokens_of(unit: &Unit, function: Name) -> Option<u64> {
+    Some(unit.syntax().item(unit.definition(function)?.span.item)?.fingerprint)
 }
 
 impl Trace {
@@ -145,6 +152,14 @@ impl Snapshot {
         let range = unit.syntax().range(function.span);
         let text = unit.syntax().file(range.file).text.as_bytes().get(range.start as usize..range.end as usize);
         xxh3_64(text.unwrap_or_default()) ^ xxh3_64(self.criteria().join(",").as_bytes())
+    }
+
+    /// Whether the function, or one of this file that it calls, has been edited since it was last lowered. Unlike a
+    /// fingerprint this is quick, and it is only a forecast that the fingerprint will change.
+    pub fn seems_changed(&self, function: usize) -> bool {
+        let trace = lock(&self.source.memo.traces).get(&Name::new(&self.functions()[function].name)).cloned();
+        let own = trace.iter().flat_map(|trace| &trace.readings).filter(|(path, _)| path == self.path());
+        own.flat_map(|(_, readings)| readings).any(|(name, then)| then.tokens != tokens_of(self.unit(), *name))
     }
 
     /// The trace of an earlier lowering that still holds, else that of a new one.

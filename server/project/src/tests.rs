@@ -81,9 +81,24 @@ fn an_edit_changes_the_fingerprints_of_what_it_affects() {
 fn an_unaffected_function_is_not_lowered_again() {
     let project = Project::new();
     let trace_of_linked = || project.workspace.snapshot(&project.path("a.c")).unwrap().trace(4).unwrap();
+    project.edit("a.c", "y < 9", "y < 9");
     let before = trace_of_linked();
     project.edit("a.c", "y < 9", "y\n< 8");
     assert!(std::sync::Arc::ptr_eq(&before, &trace_of_linked()));
+}
+
+#[test]
+fn an_edited_function_and_its_callers_seem_changed_and_no_others() {
+    let project = Project::new();
+    project.fingerprints();
+    project.edit(
+        "a.c",
+        "static int leaf(int x) { return x >",
+        "typedef int fresh;\nstatic int leaf(int x) { return x <",
+    );
+    let snapshot = project.workspace.snapshot(&project.path("a.c")).unwrap();
+    let changed = snapshot.functions().iter().enumerate().filter(|(index, _)| snapshot.seems_changed(*index));
+    assert_eq!(changed.map(|(_, function)| function.name.as_str()).collect::<Vec<_>>(), ["leaf", "caller"]);
 }
 
 #[test]

@@ -219,7 +219,7 @@ impl Parse {
     ) -> Result<Arc<tightcov_syntax::Unit>, String> {
         let stated = &configuration.build.options;
         let include_paths = [stated.include_paths.as_slice(), &self.guessed_includes].concat();
-        let options = Options { include_paths, ..stated.clone() };
+        let options = Options { include_paths, is_being_typed: view.files.holds(path), ..stated.clone() };
         self.session.parse(path, &options, &view.files).map_err(|error| error.to_string())
     }
 }

@@ -105,6 +105,10 @@ impl Overlay {
         self.buffers.insert(path, Text { content: content.into(), encoding });
     }
 
+    pub fn holds(&self, path: &Path) -> bool {
+        self.buffers.contains_key(&normalize(path))
+    }
+
     pub fn remove(&mut self, path: impl AsRef<Path>) {
         self.buffers.remove(&normalize(path.as_ref()));
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::half_typed::runs_on;
 use crate::token::flag;
 use crate::{FileId, Options, Standard, Symbol, Token, TokenKind, sym};
 
@@ -12,12 +13,13 @@ use crate::{FileId, Options, Standard, Symbol, Token, TokenKind, sym};
 pub(crate) struct Lexicon {
     trigraphs: bool,
     c23: bool,
+    is_being_typed: bool,
 }
 
 impl Lexicon {
     pub fn new(options: &Options) -> Self {
         let c23 = options.standard >= Standard::C23;
-        Self { trigraphs: options.strict && !c23, c23 }
+        Self { trigraphs: options.strict && !c23, c23, is_being_typed: options.is_being_typed }
     }
 }
 
@@ -227,8 +229,8 @@ impl Lexer {
                     self.position = match second {
                         b'/' => self.line_end(body),
                         b'*' => match self.comment_end(body) {
-                            Some(end) => end,
-                            None => return Stop::UnclosedComment,
+                            Some(end) if !self.is_half_typed(start..end) => end,
+                            _ => return Stop::UnclosedComment,
                         },
                         _ => return Stop::Token,
                     };
@@ -263,6 +265,11 @@ impl Lexer {
                 return Some(end);
             }
         }
+    }
+
+    fn is_half_typed(&self, comment: Range<usize>) -> bool {
+        let is_indented = !matches!(self.text.as_bytes()[..comment.start], [] | [.., b'\n' | b'\r']);
+        self.lexicon.is_being_typed && self.file == FileId::MAIN && runs_on(&self.text[comment], is_indented)
     }
 
     /// Such a comment is still a comment to the preprocessor: a `#` after it may start a line.

@@ -24,6 +24,8 @@ pub struct Options {
     pub standard: Standard,
     /// `-std=cNN` rather than `gnuNN`: `asm` and `typeof` are ordinary names, and trigraphs are replaced.
     pub strict: bool,
+    /// The file is open in an editor, so a comment that runs into other declarations is taken to be half-typed.
+    pub is_being_typed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

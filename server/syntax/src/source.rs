@@ -84,13 +84,8 @@ impl SourceFile {
         Self { is_virtual: true, ..self }
     }
 
-    /// The offset of each line. LF, CRLF and a lone CR each end one.
     pub fn line_starts(&self) -> &[u32] {
-        self.line_starts.get_or_init(|| {
-            let bytes = self.text.as_bytes();
-            let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-            std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
-        })
+        self.line_starts.get_or_init(|| line_starts(&self.text))
     }
 
     /// The line, from 1, that holds `offset`.
@@ -107,4 +102,11 @@ impl SourceFile {
             if *self.is_ascii.get_or_init(|| self.text.is_ascii()) { before.len() } else { before.chars().count() };
         LineColumn { line, column: width as u32 + 1 }
     }
+}
+
+/// The offset of each line. LF, CRLF and a lone CR each end one.
+pub fn line_starts(text: &str) -> Vec<u32> {
+    let bytes = text.as_bytes();
+    let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
+    std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
 }

@@ -34,6 +34,8 @@ pub struct Pool(Arc<Shared>);
 
 struct Shared {
     jobs: usize,
+    /// Its workers give way to other processes.
+    is_background: bool,
     permits: Semaphore,
     idle: Mutex<Vec<Worker>>,
     /// Ends once the newest search has its permit. Tasks start in any order, so each waits for the one before.
@@ -60,9 +62,19 @@ impl Search {
 impl Pool {
     /// At most `jobs` searches run at once (by default, one a core); more wait their turn in order.
     pub fn new(jobs: Option<usize>) -> Self {
+        Self::with_priority(jobs, false)
+    }
+
+    /// A pool whose searches do not slow the user's typing.
+    pub fn in_background(jobs: Option<usize>) -> Self {
+        Self::with_priority(jobs, true)
+    }
+
+    fn with_priority(jobs: Option<usize>, is_background: bool) -> Self {
         let jobs = jobs.or_else(|| Some(std::thread::available_parallelism().ok()?.get())).unwrap_or(1).max(1);
         Self(Arc::new(Shared {
             jobs,
+            is_background,
             permits: Semaphore::new(jobs),
             idle: Mutex::default(),
             queue_end: Mutex::default(),
@@ -78,7 +90,7 @@ impl Pool {
         let mut idle = lock(&self.0.idle);
         if idle.is_empty() {
             // If it cannot start, the search that needs it says so.
-            idle.extend(Worker::start());
+            idle.extend(self.start_worker());
         }
     }
 
@@ -110,10 +122,14 @@ impl Pool {
         }
     }
 
+    fn start_worker(&self) -> std::io::Result<Worker> {
+        Worker::start(self.0.is_background)
+    }
+
     fn take_worker(&self) -> Result<Worker, Failure> {
         let mut idle = lock(&self.0.idle);
         idle.retain_mut(Worker::is_alive);
-        idle.pop().map_or_else(Worker::start, Ok).map_err(|error| Failure::NotStarted(error.to_string()))
+        idle.pop().map_or_else(|| self.start_worker(), Ok).map_err(|error| Failure::NotStarted(error.to_string()))
     }
 }
 

@@ -12,11 +12,19 @@ use super::protocol::{self, Job, Reply};
 
 /// The argument that makes the binary a worker.
 pub const WORKER_ARGUMENT: &str = "worker";
+/// Follows it for a worker that gives way to other processes.
+pub const BACKGROUND_ARGUMENT: &str = "background";
+/// This leaves a search a quarter of a core that it must share.
+const NICENESS: i32 = 5;
 
 /// Runs the jobs that arrive on standard input. When that closes the process ends, even in mid-search, so no worker
 /// outlives its parent.
 pub fn serve_jobs() -> ! {
     lower_limit(Resource::Core, 0);
+    if std::env::args_os().any(|argument| argument == BACKGROUND_ARGUMENT) {
+        // On Linux it holds for this thread and those that it starts.
+        rustix::process::nice(NICENESS).ok();
+    }
     // A stopped process would never see its input close.
     #[cfg(target_os = "linux")]
     rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL)).ok();

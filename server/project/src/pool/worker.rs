@@ -12,8 +12,8 @@ use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
-use super::WORKER_ARGUMENT;
 use super::protocol::{self, Job, Reply};
+use super::serve::{BACKGROUND_ARGUMENT, WORKER_ARGUMENT};
 
 /// How long past one and a half times its budget a search may go on.
 const GRACE: Duration = Duration::from_secs(4);
@@ -56,11 +56,12 @@ pub struct Worker {
 
 impl Worker {
     /// The process ends with the calling thread, which should be one of the runtime's own.
-    pub fn start() -> io::Result<Self> {
+    pub fn start(is_background: bool) -> io::Result<Self> {
         // After an upgrade, the file of that name is gone or speaks another protocol.
         let program = env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
         let mut command = Command::new(program);
-        command.arg(WORKER_ARGUMENT).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.arg(WORKER_ARGUMENT).args(is_background.then_some(BACKGROUND_ARGUMENT));
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.kill_on_drop(true).spawn()?;
         let (Some(input), Some(output), Some(mut errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())

@@ -68,13 +68,15 @@ impl Macro {
     }
 }
 
+const TOO_MANY_PARAMETERS: &str = "this macro has more parameters than the limit of 4096";
 const BAD_PARAMETERS: &str = "this macro's parameter list is malformed";
 
 fn parameters(tokens: &[Token]) -> Result<(Vec<Symbol>, bool), &'static str> {
     let (mut names, mut variadic) = (Vec::new(), false);
     for parameter in tokens.split(|token| token.is(sym::COMMA)).filter(|_| !tokens.is_empty()) {
         let (name, is_last) = match parameter {
-            _ if variadic || names.len() >= crate::limits::MACRO_PARAMETERS => return Err(BAD_PARAMETERS),
+            _ if variadic => return Err(BAD_PARAMETERS),
+            _ if names.len() >= crate::limits::MACRO_PARAMETERS => return Err(TOO_MANY_PARAMETERS),
             [dots] if dots.is(sym::ELLIPSIS) => (sym::VA_ARGS, true),
             [name] if name.kind == TokenKind::Word => (name.text, false),
             [name, dots] if name.kind == TokenKind::Word && dots.is(sym::ELLIPSIS) => (name.text, true),

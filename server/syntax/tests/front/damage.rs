@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use tightcov_syntax::ast::ItemKind;
-use tightcov_syntax::{FileId, Overlay, Session, Unit};
+use tightcov_syntax::{FileId, Options, Overlay, Session, Unit};
 
 use crate::gcc::{Gcc, rig};
-use crate::{own_items, parse};
+use crate::{builtin, own_items, parse, parse_files};
 
 /// Each item in a word or a line.
 fn outline(unit: &Unit) -> Vec<String> {
@@ -115,13 +115,22 @@ int extra(void) {\n#ifdef __cplusplus\n#endif\n  return MIN(1, 2);\n}
     assert_eq!(outline(&parse(&format!("#include \"config.h\"\n{CODE}")))[1..], expected);
 }
 
+#[test]
+fn in_an_editor_a_half_typed_comment_hides_nothing_below() {
+    const CODE: &str = "int f(void) {\n  /* why\n}\nint g(void) {\n  /* later */\n}\n";
+    let typed = Options { is_being_typed: true, ..builtin() };
+    assert_eq!(outline(&parse_files(&[("a.c", CODE)], &typed)), ["f[f]: this comment is never closed", "g"]);
+    assert_eq!(outline(&parse(CODE)), ["f"]);
+}
+
 /// Types functions of real code in again, a character at a time, and watches every other item.
 #[test]
 fn typing_a_function_never_changes_the_other_items() {
-    let (gcc, mut random) = (Gcc::new(&[]), fastrand::Rng::with_seed(3));
+    let (options, mut random) =
+        (Options { is_being_typed: true, ..Gcc::new(&[]).options }, fastrand::Rng::with_seed(3));
     for path in [rig("zlib").join("gzwrite.c"), rig("lua").join("lfunc.c"), rig("lua").join("ltablib.c")] {
         let (mut session, mut files) = (Session::default(), Overlay::default());
-        let whole = session.parse(&path, &gcc.options, &files).unwrap();
+        let whole = session.parse(&path, &options, &files).unwrap();
         let text = whole.file(FileId::MAIN).text.clone();
         let is_short =
             |item: &&tightcov_syntax::Item| matches!(*item.kind, ItemKind::Function(_)) && item.span.end < 150;
@@ -131,11 +140,8 @@ fn typing_a_function_never_changes_the_other_items() {
             // Until the `(`, the words typed may be a valid start of the next declaration.
             for cursor in start + text[start..].find('(').unwrap() + 1..end {
                 let so_far = &text[start..cursor];
-                if so_far.rfind("/*") > so_far.rfind("*/") {
-                    continue;
-                }
                 files.set(&path, [&text[..cursor], &text[end..]].concat());
-                let unit = session.parse(Path::new(&path), &gcc.options, &files).unwrap();
+                let unit = session.parse(Path::new(&path), &options, &files).unwrap();
                 let mut present = unit.items().iter().filter(|item| !matches!(*item.kind, ItemKind::Broken(_)));
                 for other in whole.items().iter().filter(|other| other.id != typed.id) {
                     assert!(

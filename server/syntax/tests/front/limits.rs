@@ -106,6 +106,27 @@ fn sheer_size_is_limited() {
 }
 
 #[test]
+fn the_text_read_is_limited_even_if_it_is_one_header_again_and_again() {
+    let header = format!("/*{}*/", " ".repeat(4 << 20));
+    let entered = |times: u64| {
+        parse_files(&[("a.c", &"#include \"b.h\"\n".repeat(times as usize)), ("b.h", &header)], &builtin())
+    };
+    assert_eq!(messages(&entered(3)), [""; 0]);
+    assert_refused(&entered(limits::UNIT_SIZE >> 22), "limit of 256 MiB");
+}
+
+#[test]
+fn the_parameters_of_a_macro_are_limited() {
+    let defined = |count: usize| {
+        let names: Vec<String> = (0..count).map(|number| format!("p{number}")).collect();
+        parse(&format!("#define M({})", names.join(",")))
+    };
+    let most = limits::MACRO_PARAMETERS;
+    assert_eq!(messages(&defined(most)), [""; 0]);
+    assert_eq!(messages(&defined(most + 1)), [format!("this macro has more parameters than the limit of {most}")]);
+}
+
+#[test]
 fn devices_pipes_and_huge_or_binary_files_are_not_read() {
     let folder = tempfile::tempdir().unwrap();
     let [pipe, huge, binary] = ["pipe.h", "huge.h", "binary.h"].map(|name| folder.path().join(name));
