@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use tightcov_engine::Origin;
 use tightcov_ir::{Body, Storage};
-use tightcov_lower::GlobalKind;
+use tightcov_lower::{FunctionOrigin, GlobalKind};
 use tightcov_sema::{Name, Symbol};
 
 use super::Candidates;
@@ -14,6 +14,9 @@ use super::stub::StubWriter;
 use crate::RENAMED;
 use crate::exposure::Exposure;
 use crate::vocabulary::{Vocabulary, words};
+
+/// The variable behind `errno` in the library's model.
+pub const ERRNO: &str = "error_number";
 
 /// Each with its result, its parameters and its arguments.
 pub const ALLOCATORS: &[(&str, &str, &str, &str)] = &[
@@ -83,8 +86,12 @@ impl<'a> Environment<'a> {
             }
         }
         let objects = || function.tests.iter().flat_map(|test| &test.objects);
-        for (index, (origin, global)) in origins.globals.iter().zip(&program.globals).enumerate() {
-            self.resets_errno |= global.storage == Storage::Library && global.name.contains("errno");
+        // The library's own functions set `errno`, which matters only where the user's code can name it.
+        let names_errno = |it: &FunctionOrigin| !it.is_library && it.unit.syntax().macro_body("errno").is_some();
+        self.resets_errno = self.resets_errno
+            || program.globals.iter().any(|it| it.storage == Storage::Library && it.name == ERRNO)
+                && origins.functions.iter().any(names_errno);
+        for (index, origin) in origins.globals.iter().enumerate() {
             let GlobalKind::Variable(symbol) = &origin.kind else { continue };
             if !symbol.is_system && !symbol.is_static && !is_defined(symbol.name) {
                 let sizes =

@@ -9,13 +9,13 @@ use tightcov_ir::{Body, GlobalId, Storage};
 use tightcov_lower::{FunctionOrigin, GlobalKind};
 use tightcov_sema::Name;
 
-use super::environment::ALLOCATORS;
+use super::environment::{ALLOCATORS, ERRNO};
 use super::path_of;
 use crate::input::{Scene, device};
 use crate::vocabulary::Vocabulary;
 
 /// The C library's state that one test does not leave to the next.
-const HARMLESS_STATE: &[&str] = &["errno", "stdin", "stdout", "stderr", "streams"];
+const HARMLESS_STATE: &[&str] = &[ERRNO, "stdin", "stdout", "stderr", "streams"];
 
 #[derive(Default)]
 pub struct Needs {
