@@ -295,6 +295,7 @@ impl Machine<'_, '_> {
     ) -> Flow<(Value, u128)> {
         let mut bytes = [Byte::UNINITIALISED; 16];
         self.read_settled(object, offset, &mut bytes[..length], shape, false)?;
+        self.note_reinterpretation(&bytes[..length], shape);
         self.number_from(&bytes[..length])
     }
 
@@ -315,9 +316,10 @@ impl Machine<'_, '_> {
         }
         match self.number_from(bytes)? {
             (address, 0) => {
-                // A number that merely shares a union with a pointer is not the address of a device.
+                // A constant's initialiser names a device. Any other number merely shares a union with a pointer.
+                let is_constant = !self.memory[object].writable && address.term.is_none();
                 let pointer = self.pointer_at(address);
-                Ok(if pointer.object == ObjectId::DEVICE {
+                Ok(if pointer.object == ObjectId::DEVICE && !is_constant {
                     Value { object: ObjectId::WILD, ..pointer }
                 } else {
                     pointer

@@ -43,8 +43,22 @@ impl<'p> Machine<'_, 'p> {
             *byte = Byte::Data { value: bits as u8, undefined: 0, part: 0, term };
         }
         let value = self.number_from(&bytes[..length])?.0;
-        let is_bool = self.program.shape(shape).kind == ShapeKind::Bool;
-        Ok(if is_bool { self.binary(And, value, Value::number(1), 8 * length as u8) } else { value })
+        if self.program.shape(shape).kind != ShapeKind::Bool {
+            return Ok(value);
+        }
+        let value = self.binary(And, value, Value::number(1), 8 * length as u8);
+        self.bools.extend(value.term);
+        Ok(value)
+    }
+
+    /// A label, or a read at a symbolic index, may have made a `bool` of what in a union is another member.
+    pub(super) fn note_reinterpretation(&mut self, bytes: &[Byte], shape: ShapeId) {
+        if self.bools.is_empty() || self.trace.is_doubtful || self.program.shape(shape).kind == ShapeKind::Bool {
+            return;
+        }
+        if bytes.iter().any(|byte| matches!(byte, Byte::Data { term: Some(term), .. } if self.bools.contains(term))) {
+            self.approximate(Approximation::InputShape);
+        }
     }
 
     fn variable_in(&self, byte: Byte) -> Option<Var> {

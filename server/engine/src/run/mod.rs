@@ -18,7 +18,7 @@ mod wide_floats;
 
 pub use coverage::{Coverage, Novelty};
 pub use inputs::Read;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tightcov_ir::{Block, Fault, FunctionId, LabelId, Program, ShapeId, SiteId};
 use tightcov_solver::{Term, Terms, Var};
 pub use trace::{Aim, Fork, Link, Prefix, Trace, Turn, links_of};
@@ -145,6 +145,8 @@ struct Machine<'a, 'p> {
     inputs: FxHashMap<PlaceId, ObjectId>,
     /// What each input byte became when first read.
     settled: FxHashMap<Var, Byte>,
+    /// The input bytes that were cut down to 0 or 1.
+    bools: FxHashSet<Term>,
     reads: Vec<Read>,
     /// Objects with numeric addresses, in ascending order, and the first address of each one's range.
     exposed: Vec<(u64, ObjectId)>,
@@ -191,6 +193,7 @@ impl<'p> World<'p> {
             functions: FxHashMap::default(),
             inputs: FxHashMap::default(),
             settled: FxHashMap::default(),
+            bools: FxHashSet::default(),
             reads: Vec::new(),
             exposed: Vec::new(),
             next_address: pointers::first_address(program),

@@ -25,6 +25,11 @@ pub fn number(value: i64) -> Value {
     Value::number((value as u64).into())
 }
 
+/// Two fixed addresses are equal or not as numbers, whether or not anything is there.
+fn compared(pointer: Value) -> Value {
+    if pointer.object == ObjectId::WILD { Value { object: ObjectId::DEVICE, ..pointer } } else { pointer }
+}
+
 impl Machine<'_, '_> {
     /// How far an input object may stretch each way.
     pub(super) fn reach(&self, id: ObjectId) -> i64 {
@@ -75,6 +80,13 @@ impl Machine<'_, '_> {
             let shifted = self.binary(Add, index, Value::number(1 << INDEX_BITS), width);
             let small = self.binary(ULt, shifted, Value::number(2 << INDEX_BITS), width);
             self.expect(small, Fault::OutOfBounds)?;
+            // Accesses try only the multiples of a factor, and a product that wraps may be none.
+            let terms = &self.world.terms;
+            let may_wrap = |term| terms.range(term).signed_max.abs_diff(terms.range(term).signed_min) >> 63 != 0;
+            let is_sized = matches!(self.memory[base.object].bounds, Bounds::Fixed { .. });
+            if is_sized && index.term.is_some_and(|term| terms.stride(term) > 1 && may_wrap(term)) {
+                self.approximate(Approximation::Concretised);
+            }
         }
         let index = self.resize(index, width, OFFSET_BITS, signed);
         let bytes = self.binary(Mul, index, number(scale), OFFSET_BITS);
@@ -89,6 +101,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn compare_pointers(&mut self, op: BinaryOp, a: Value, b: Value) -> Flow<Value> {
+        let (a, b) = (compared(a), compared(b));
         if matches!(op, ULt | ULe) {
             self.relate(a, b)?;
             let signed = if op == ULt { SLt } else { SLe };
@@ -133,7 +146,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn distance(&mut self, a: Value, b: Value) -> Flow<Value> {
-        self.relate(a, b)?;
+        self.relate(compared(a), compared(b))?;
         let bytes = self.binary(Sub, a, b, OFFSET_BITS);
         Ok(self.resize(bytes, OFFSET_BITS, self.program.pointer_bits, true))
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tightcov_ir::{self as ir, Access, BinaryOp, Fault, GlobalId, Op, Operand, Reg, Terminator, Ty};
 use tightcov_labels::Anchor;
-use tightcov_sema::{BitField, ExprId, ExprKind, Field, Symbol, Type};
+use tightcov_sema::{BitField, ExprId, ExprKind, Field, IntKind, Symbol, Type};
 
 use super::Lowering;
 use super::builder::{NULL, TRUE};
@@ -252,7 +252,13 @@ impl Lowering<'_, '_> {
             ir::BitField { bytes, shift, width: bits.width }
         });
         let align = if bits.is_some() { 1 } else { place.align().min(place.ty.align(self.target())) as u32 };
-        let (address, shape) = (self.address(place), self.shape(&place.ty));
+        // The byte around a `bool` bit-field also holds its neighbours, so it need not be 0 or 1.
+        let ty = if bits.is_some() && place.ty.is_bool() {
+            &self.target().integer(IntKind::UnsignedChar)
+        } else {
+            &place.ty
+        };
+        let (address, shape) = (self.address(place), self.shape(ty));
         Access { address, shape, align, volatile: place.ty.is_volatile(), bit_field }
     }
 
