@@ -99,6 +99,7 @@ pub fn call_fits(program: &Program, caller: &Code, call: &Call, callee: &Code) -
         && pairs.all(|((value, _), parameter)| caller.type_of(value) == callee.registers[parameter.register.index()])
         && match call.result {
             Destination::Discard => true,
+            _ if program.shape(call.returns).is_aggregate() != program.shape(callee.returns).is_aggregate() => false,
             Destination::Register(to) => returned.next().is_none_or(|ty| ty == caller.registers[to.index()]),
             Destination::Memory(_) => program.shape(call.returns).size == program.shape(callee.returns).size,
         }

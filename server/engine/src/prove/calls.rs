@@ -171,12 +171,7 @@ impl<'p> Encoder<'_, 'p> {
     /// Gives the result, unless the callee never returns.
     fn summarise(&mut self, function: Option<FunctionId>, call: &Call, ty: Option<Ty>) -> Option<Option<Val>> {
         let mut result = ty.map(|ty| match call.result {
-            // An object of its own, with open contents.
-            Destination::Memory(_) => {
-                let object = self.new_local(Local { size: None, home: Home::Slot }, false);
-                self.record(|before| Event::Forget { before, object });
-                Val::pointer(object, self.symbols.terms.constant(0, self.program.pointer_bits))
-            }
+            Destination::Memory(_) => self.open_object(false),
             _ => self.fresh(ty, Reach::Shared),
         });
         if let Some(value) =
@@ -210,6 +205,13 @@ impl<'p> Encoder<'_, 'p> {
             Body::Model { .. } | Body::Unavailable { .. } => true,
         };
         returns.then_some(result)
+    }
+
+    /// A new object that may hold anything.
+    pub fn open_object(&mut self, is_shared: bool) -> Val {
+        let object = self.new_local(Local { size: None, home: Home::Slot }, is_shared);
+        self.record(|before| Event::Forget { before, object });
+        Val::pointer(object, self.symbols.terms.constant(0, self.program.pointer_bits))
     }
 
     fn forget_library(&mut self) {

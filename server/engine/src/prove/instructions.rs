@@ -231,6 +231,8 @@ impl Encoder<'_, '_> {
                 let object = self.operand(&arguments[0]).object();
                 return self.is_surely_alive(object).then_some(Val::number(Term::FALSE));
             }
+            // Unlike memory from outside, a caller's arguments may point to its locals.
+            Intrinsic::VariadicArguments if self.stack.len() > 1 => return Some(self.open_object(true)),
             Intrinsic::Free => self.may_have_freed = true,
             Intrinsic::DeclareArray | Intrinsic::DeclareString => {
                 let pointer = self.operand(&arguments[0]);

@@ -6,9 +6,11 @@
 use rustc_hash::FxHashMap;
 use tightcov_ir::BinaryOp::*;
 use tightcov_ir::{Address, GlobalId, Image, ShapeId, Storage};
+use tightcov_solver::semantics::mask;
 use tightcov_solver::{Node, Term};
 
 use super::encoder::Encoder;
+use super::guard::Guard;
 use super::objects::{self, Reach, Val};
 use crate::input::significance;
 use crate::meaning::{element_index, size_of_global};
@@ -68,14 +70,23 @@ pub struct Cell {
     pub aligned: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Load {
+    value: Val,
+    /// The value is right only if the address is aligned, as it is wherever `guard` holds.
+    needs_alignment: bool,
+    guard: Option<Guard>,
+}
+
 #[derive(Default)]
 pub struct History {
     pub events: Vec<Event>,
-    loads: FxHashMap<(Memory, Term, Term, u8, bool), Val>,
+    loads: FxHashMap<(Memory, Term, Term, u8, bool), Load>,
     /// The loads from a start, in order: the inputs.
     pub inputs: Vec<(Cell, ShapeId, Val)>,
     /// Of the load in progress.
     shape: Option<ShapeId>,
+    guard: Option<Guard>,
     fuel: u32,
 }
 
@@ -110,6 +121,9 @@ impl History {
 impl Encoder<'_, '_> {
     pub fn read(&mut self, memory: Memory, cell: Cell, shape: Option<ShapeId>) -> Val {
         (self.history.shape, self.history.fuel) = (shape, FUEL);
+        // Only the program's own access shows an address to be aligned, and of a choice only the side taken.
+        let is_choice = matches!(self.symbols.terms.node(cell.object), Node::Ite(..));
+        self.history.guard = (shape.is_some() && !is_choice).then_some(self.guard);
         self.read_choice(memory, cell, 3)
     }
 
@@ -158,11 +172,15 @@ impl Encoder<'_, '_> {
             self.spent += 1;
         }
         let key = (memory, cell.object, cell.offset, cell.length, cell.is_pointer);
-        if let Some(&known) = self.history.loads.get(&key) {
-            return known;
+        let holds_here = |guard: Guard| self.guards.common(guard, self.guard) == guard;
+        if let Some(known) = self.history.loads.get(&key)
+            && (cell.aligned || !known.needs_alignment || known.guard.is_some_and(holds_here))
+        {
+            return known.value;
         }
         self.spent += 8;
-        let value = match self.history.events[memory.0 as usize] {
+        let event = self.history.events[memory.0 as usize];
+        let value = match event {
             Event::Start { initialised } => self.initial(cell, initialised),
             Event::Join { condition, then, otherwise } => {
                 let (a, b) = (self.look_back(then, cell), self.look_back(otherwise, cell));
@@ -180,7 +198,8 @@ impl Encoder<'_, '_> {
                 self.overlaid(is_hit, before, cell, |this| this.unknown(cell, Reach::Shared))
             }
         };
-        self.history.loads.insert(key, value);
+        let needs_alignment = cell.aligned && cell.length > 1 && !matches!(event, Event::Start { .. });
+        self.history.loads.insert(key, Load { value, needs_alignment, guard: self.history.guard });
         value
     }
 
@@ -354,15 +373,23 @@ impl Encoder<'_, '_> {
             return None;
         }
         self.spent += count as u64;
-        let index = element_index(&mut self.symbols.terms, cell.offset, first, step);
+        let terms = &mut self.symbols.terms;
+        let mut index = element_index(terms, cell.offset, first, step);
+        // The product that made the offset may have wrapped, and lost the index's top bits.
+        let kept = mask(terms.width(index)) / step;
+        if terms.range(index).signed_max.unsigned_abs().max(terms.range(index).signed_min.unsigned_abs()) > kept / 2 {
+            index = terms.with_constant(And, index, kept);
+        }
         let offsets = (0..count).map(|position| (first + position * step) as u64);
         if is_plain {
             let entries = offsets.map(|offset| self.image_bits(image, offset, cell)).collect();
             return Some(Val::number(self.symbols.terms.lookup(entries, index, 8 * cell.length)));
         }
-        let mut value = self.unknown(cell, Reach::Outside);
-        for (position, offset) in offsets.enumerate() {
-            if let Some(entry) = self.read_image_at(image, offset, cell) {
+        let entries: Vec<Option<Val>> = offsets.map(|offset| self.read_image_at(image, offset, cell)).collect();
+        let first = entries[0].filter(|_| !entries.contains(&None));
+        let mut value = first.unwrap_or_else(|| self.unknown(cell, Reach::Outside));
+        for (position, entry) in entries.into_iter().enumerate() {
+            if let Some(entry) = entry {
                 let is_chosen = self.symbols.terms.with_constant(Eq, index, position as u128);
                 value = self.symbols.choose(is_chosen, entry, value);
             }

@@ -119,7 +119,7 @@ impl Encoder<'_, '_> {
         let distance = self.distance(a, b);
         let terms = &mut self.symbols.terms;
         // Fixed addresses may be further apart than a signed distance shows.
-        if [a, b].iter().all(|pointer| terms.value(pointer.object()) == Some(DEVICE)) {
+        if [a, b].iter().all(|pointer| terms.range(pointer.object()).max <= DEVICE) {
             return terms.binary(op, a.term, b.term);
         }
         if [a, b].iter().any(|pointer| matches!(terms.value(pointer.object()), Some(0 | DEVICE))) {
@@ -167,6 +167,17 @@ impl Encoder<'_, '_> {
         };
         if xs.iter().any(is_on_stack) && ys.iter().any(is_on_stack) || xs.iter().any(is_mark) && ys.iter().any(is_mark)
         {
+            return Term::TRUE;
+        }
+        // A variable or a function may be the first thing in the region that a mark starts.
+        let starts_region = |&number: &u128| {
+            objects::global_of(self.program, number).is_some_and(|id| {
+                is_mark(&number)
+                    && (self.program.global(id).name.starts_with('_') || size_of_global(self.program, id).is_none())
+            })
+        };
+        let is_linked = |&number: &u128| number > DEVICE && objects::local_of(number).is_none();
+        if [(&xs, &ys), (&ys, &xs)].iter().any(|(xs, ys)| xs.iter().any(starts_region) && ys.iter().any(is_linked)) {
             return Term::TRUE;
         }
         if xs.iter().any(is_literal) && ys.iter().any(is_literal) || xs.contains(&DEVICE) || ys.contains(&DEVICE) {
