@@ -26,16 +26,20 @@ EXACT double fabs(double x) { return copysign(x, 1); }
 EXACT float fabsf(float x) { return copysignf(x, 1); }
 EXACT long double fabsl(long double x) { return copysign(1, x) < 0 ? -x : x; }
 
-/* Of two zeros, either may be chosen. */
-static double extreme(double x, double y, int prefers_x) {
-    if (x != x || y != y) return x != x ? y : x;
+/* Of two zeros, either may be chosen. Libraries differ on whether a signalling NaN gives way to a number. */
+static double extreme(double x, double y, int prefers_x, int signals) {
+    if (x != x || y != y) {
+        __tightcov_prefer(!signals);
+        return (x != x) != (signals && __tightcov_approximate(0)) ? y : x;
+    }
     return (x == 0 && y == 0 ? __tightcov_approximate(0) : prefers_x) ? x : y;
 }
-
-EXACT double fmin(double x, double y) { return extreme(x, y, x < y); }
-EXACT double fmax(double x, double y) { return extreme(x, y, x > y); }
-EXACT float fminf(float x, float y) { return fmin(x, y); }
-EXACT float fmaxf(float x, float y) { return fmax(x, y); }
+#define SIGNALS(x, view, P) (((x) != (x)) & !((view){x}.bits >> (P##_MANT_DIG__ - 2) & 1))
+#define EXTREME(view, P, prefers_x) extreme(x, y, prefers_x, SIGNALS(x, view, P) | SIGNALS(y, view, P))
+EXACT double fmin(double x, double y) { return EXTREME(double_view, __DBL, x < y); }
+EXACT double fmax(double x, double y) { return EXTREME(double_view, __DBL, x > y); }
+EXACT float fminf(float x, float y) { return EXTREME(float_view, __FLT, x < y); }
+EXACT float fmaxf(float x, float y) { return EXTREME(float_view, __FLT, x > y); }
 
 /* The type-generic tests of <math.h> come here with `_f`, `_d` or `_l` for their argument's type. */
 #define IS_FINITE(x, P) (((x) >= -P##_MAX__) & ((x) <= P##_MAX__))
@@ -56,7 +60,7 @@ EXACT int __builtin_isinf_f(float x) { return nonzero(INFINITE_SIGN(x, __FLT)); 
 EXACT int __builtin_isinf_sign_f(float x) { return INFINITE_SIGN(x, __FLT); }
 EXACT int __builtin_isfinite_f(float x) { return IS_FINITE(x, __FLT); }
 EXACT int __builtin_isnormal_f(float x) { return IS_NORMAL(x, __FLT); }
-EXACT int __builtin_signbit_f(float x) { return nonzero(copysign(1, x) < 0); }
+EXACT int __builtin_signbit_f(float x) { return nonzero(copysignf(1, x) < 0); }
 EXACT int __builtin_fpclassify_f(CLASSES, float x) { return CLASS(x, __FLT); }
 
 EXACT int __builtin_isnan_d(double x) { return x != x; }
@@ -104,6 +108,18 @@ static double reported(double result, double x, double y) {
     return result;
 }
 
+/* The same for a power or a scaling, which is zero only by underflow. */
+static double scaled(double result, double x, double y) {
+    if (result == 0 && x != 0 && IS_FINITE(x, __DBL) && IS_FINITE(y, __DBL)) errno = ERANGE;
+    return reported(result, x, y);
+}
+
+static float narrowed(double result) {
+    float narrow = result;
+    if ((result != 0) & IS_FINITE(result, __DBL) & ((narrow == 0) | !IS_FINITE(narrow, __FLT))) errno = ERANGE;
+    return narrow;
+}
+
 /* Clamping changes no result, but tells proofs its range. Whether errno is set depends on the build. */
 static double within(double result, double least, double greatest, int is_error, int error) {
     if (__tightcov_approximate(is_error)) errno = error;
@@ -134,7 +150,7 @@ READER double acos(double x) { return reported(__tightcov_acos(x), x, x); }
 READER double sinh(double x) { return reported(__tightcov_sinh(x), x, x); }
 READER double cosh(double x) { return reported(__tightcov_cosh(x), x, x); }
 READER double fmod(double x, double y) { return reported(__tightcov_fmod(x, y), x, y); }
-READER double pow(double x, double y) { return reported(__tightcov_pow(x, y), x, y); }
+READER double pow(double x, double y) { return scaled(__tightcov_pow(x, y), x, y); }
 READER double atan2(double x, double y) { return reported(__tightcov_atan2(x, y), x, y); }
 
 EXACT float floorf(float x) { return floor(x); }
@@ -142,7 +158,7 @@ EXACT float ceilf(float x) { return ceil(x); }
 EXACT float truncf(float x) { return trunc(x); }
 EXACT float roundf(float x) { return round(x); }
 EXACT float sqrtf(float x) { return sqrt(x); }
-EXACT float expf(float x) { return exp(x); }
+EXACT float expf(float x) { return narrowed(exp(x)); }
 READER float logf(float x) { return log(x); }
 READER float log2f(float x) { return log2(x); }
 READER float log10f(float x) { return log10(x); }
@@ -154,7 +170,7 @@ READER float acosf(float x) { return acos(x); }
 READER float atanf(float x) { return atan(x); }
 READER float tanhf(float x) { return tanh(x); }
 READER float fmodf(float x, float y) { return fmod(x, y); }
-READER float powf(float x, float y) { return pow(x, y); }
+READER float powf(float x, float y) { return narrowed(pow(x, y)); }
 READER float atan2f(float x, float y) { return atan2(x, y); }
 
 READER long lround(double x) { return round(x); }
@@ -175,7 +191,7 @@ EXACT double modf(double x, double *whole) {
 READER double ldexp(double x, int exponent) {
     if (exponent < __DBL_MIN_EXP__ || exponent >= __DBL_MAX_EXP__) __tightcov_unsupported("`ldexp` this far");
     double_view power = {.bits = (double_bits)(exponent + __DBL_MAX_EXP__ - 1) << (__DBL_MANT_DIG__ - 1)};
-    return reported(x * power.value, x, x);
+    return scaled(x * power.value, x, x);
 }
 
 EXACT double frexp(double x, int *exponent) {

@@ -137,9 +137,12 @@ EXACT char *strstr(const char *text, const char *wanted) {
 
 EXACT char *strtok_r(char *text, const char *separators, char **rest) {
     if (!text) text = *rest;
+    __tightcov_prefer(text != NULL);
+    if (!text) return NULL;
     text += strspn(text, separators);
     char *end = text + strcspn(text, separators);
-    *rest = *end ? end + 1 : end;
+    /* After the last token glibc leaves the end of the text, and newlib and musl a null pointer. */
+    *rest = *end ? end + 1 : __tightcov_approximate(1) ? end : NULL;
     if (end == text) return NULL;
     if (*end) *end = 0;
     return text;
