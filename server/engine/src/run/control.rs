@@ -244,7 +244,8 @@ impl<'p> Machine<'_, 'p> {
         let (counters, forks) = (self.counters.clone(), self.trace.forks.len());
         let is_direct = self.request.mode == Mode::Direct;
         self.probe = Some(label);
-        self.trace.prefix.key = prefix.key_with(label);
+        // Alone, a label's number hashes as a term's does, and a fork in the probe would pass for one of the path.
+        self.trace.prefix.key = prefix.key_with((label, u64::MAX));
         self.memory.start_journal();
         self.go_to(entry);
         let result = self.execute(0);
