@@ -9,14 +9,7 @@ mod protocol;
 mod session;
 mod workers;
 
-pub const CLAMP: &str = "\
-int clamp(int x, int lo, int hi) {
-    if (x > hi) return hi;
-    if (x < lo) return lo;
-    if (x > hi) return 0;
-    return x;
-}
-";
+use crate::support::CLAMP;
 
 /// Its second condition holds only for the factors of a large number, so the search uses up any budget.
 const ENDLESS: &str = "\

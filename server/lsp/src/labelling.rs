@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tightcov_project::{Fingerprint, FunctionReport, FunctionStatus, Snapshot, Stats};
+use tightcov_project::{Fingerprint, FunctionReport, Snapshot};
 
 use crate::analysis::Found;
 use crate::document::Document;
@@ -105,24 +105,8 @@ impl Task {
             Labelled { function, fingerprint, found, report, is_partial }
         });
         labelled.unwrap_or_else(|reason| {
-            let report = skipped(&snapshot.functions()[function], reason);
+            let report = snapshot.functions()[function].skipped(reason);
             Labelled { function, fingerprint: None, found: None, report, is_partial: false }
         })
-    }
-}
-
-fn skipped(function: &tightcov_project::Outline, reason: String) -> FunctionReport {
-    FunctionReport {
-        name: function.name.clone(),
-        place: function.place,
-        extent: function.extent,
-        status: FunctionStatus::Skipped,
-        reason: Some(reason),
-        entry: None,
-        labels: Vec::new(),
-        tests: Vec::new(),
-        notices: Vec::new(),
-        stats: Stats::default(),
-        stale_score: false,
     }
 }

@@ -27,6 +27,7 @@ mod subject;
 mod suggest;
 #[cfg(test)]
 mod tests;
+mod text;
 mod wording;
 mod workspace;
 mod wrapper;
@@ -47,6 +48,7 @@ pub use scores::Scored;
 pub use settings::{Framework, Settings};
 pub use snapshot::{Outline, Snapshot};
 pub use suggest::unknown_name;
+pub use text::Text;
 pub use tightcov_emit::Form;
 pub use tightcov_engine::Strategy;
 pub use workspace::{Invocation, Workspace};

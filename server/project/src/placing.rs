@@ -93,7 +93,7 @@ impl Snapshot {
             let placer = Placer { snapshot: self, unit: self.unit(), outline };
             Ok(placer.function(&labelled, accounts.as_deref().and_then(<[_]>::first)))
         });
-        report.unwrap_or_else(|reason| skipped(outline, reason))
+        report.unwrap_or_else(|reason| outline.skipped(reason))
     }
 
     /// With an entry: the reports of the other functions that `function` reaches, each with its file.
@@ -121,6 +121,15 @@ impl Snapshot {
     }
 }
 
+impl Outline {
+    /// The function's report when it cannot be analysed.
+    pub fn skipped(&self, reason: String) -> FunctionReport {
+        let message = format!("`{}` is skipped: {reason}", self.name);
+        let notices = vec![Notice::new(NoticeKind::Skipped, Severity::Hint, self.place, message)];
+        FunctionReport { status: FunctionStatus::Skipped, reason: Some(reason), notices, ..blank(self) }
+    }
+}
+
 fn blank(outline: &Outline) -> FunctionReport {
     FunctionReport {
         name: outline.name.clone(),
@@ -135,12 +144,6 @@ fn blank(outline: &Outline) -> FunctionReport {
         stats: Stats::default(),
         stale_score: false,
     }
-}
-
-fn skipped(outline: &Outline, reason: String) -> FunctionReport {
-    let message = format!("`{}` is skipped: {reason}", outline.name);
-    let notices = vec![Notice::new(NoticeKind::Skipped, Severity::Hint, outline.place, message)];
-    FunctionReport { status: FunctionStatus::Skipped, reason: Some(reason), notices, ..blank(outline) }
 }
 
 /// Places the results of one function.
