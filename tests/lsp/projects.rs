@@ -48,6 +48,26 @@ fn an_unsaved_callee_in_another_file_updates_its_caller() {
 }
 
 #[test]
+fn a_callee_is_still_followed_after_an_edit_that_needs_no_search() {
+    let mut session = Session::start();
+    session.sandbox.write("tightcov.toml", "");
+    let mut callee = session.analyse("b.c", "int get(int x) { return x; }\n");
+    let mut caller = session.analyse("a.c", "int get(int);\nint f(int x) { return get(x) > 9 ? 1 : 0; }\n");
+    session.replace(&mut caller, "int f", "\nint f");
+    session.settle(&caller);
+    session.replace(&mut callee, "return x", "return x & 7");
+    assert!(!session.screen(&caller).contains("T✓"));
+    session.settle_on(&caller, IMPOSSIBLE);
+
+    session.replace(&mut caller, "int f", "\nint f");
+    session.settle(&caller);
+    session.close(&callee);
+    session.settle_on(&caller, POSSIBLE);
+    session.sandbox.write("b.c", "int get(int x) { return x & 3; }\n");
+    session.settle_on(&caller, IMPOSSIBLE);
+}
+
+#[test]
 fn settings_take_effect_at_once_and_bad_ones_are_named() {
     let mut session = Session::start();
     session.sandbox.write("limit.h", "#ifndef LIMIT\n#define LIMIT 10\n#endif\n");

@@ -49,8 +49,10 @@ pub struct Document {
     pub tree: Option<BufferTree>,
     /// Those that the tree has not seen yet.
     pub edits: Vec<Edit>,
-    /// The files that the analysis has read so far, by their real paths.
-    pub dependencies: Vec<PathBuf>,
+    /// Its headers, configuration and scores, by their real paths.
+    pub own_dependencies: Vec<PathBuf>,
+    /// The files that its calls have led to. They outlast a revision, which learns its own only as it is labelled.
+    pub linked_files: FxHashSet<PathBuf>,
     /// The files that changed since the analysis began, in case it turns out to depend on them.
     pub changed_files: FxHashSet<PathBuf>,
     /// The budgets of the deeper searches that wait to start, by function.
@@ -79,7 +81,8 @@ impl Document {
             is_being_read: false,
             labelling: None,
             edits: Vec::new(),
-            dependencies: Vec::new(),
+            own_dependencies: Vec::new(),
+            linked_files: FxHashSet::default(),
             changed_files: FxHashSet::default(),
             deeper: FxHashMap::default(),
             export: None,
@@ -183,9 +186,13 @@ impl Document {
         (agenda.iter().filter(is_left).count(), agenda.len())
     }
 
+    pub fn dependencies(&self) -> impl Iterator<Item = &PathBuf> {
+        self.own_dependencies.iter().chain(&self.linked_files)
+    }
+
     pub fn depends_on(&self, changed: &Path) -> bool {
         // A dependency may be a folder of files, or lie in a folder that has only now been made.
-        self.dependencies.iter().any(|path| path.starts_with(changed) || changed.parent() == Some(path))
+        self.dependencies().any(|path| path.starts_with(changed) || changed.parent() == Some(path))
     }
 }
 

@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::Url;
 
 use crate::analysis::Analysis;
 use crate::buffer_tree::BufferTree;
-use crate::document::Revision;
+use crate::document::{Document, Revision};
 use crate::labelling::{Batch, Labelled, accept};
 use crate::server::{Event, Server};
 use crate::watcher::real_path;
@@ -29,19 +29,25 @@ enum Work {
     /// With the functions that were edited.
     Outlined(Box<BufferTree>, FxHashSet<String>),
     Read(Result<Arc<Snapshot>, String>, Dependencies),
-    Labelled(Vec<Labelled>),
+    /// With the other files that their calls lead to.
+    Labelled(Vec<Labelled>, Dependencies),
 }
 
-pub struct Dependencies {
+struct Dependencies {
     paths: Vec<PathBuf>,
     read_at: SystemTime,
 }
 
 impl Dependencies {
     /// It blocks.
-    pub fn of(snapshot: &Snapshot, read_at: SystemTime) -> Self {
-        let paths = contain(|| snapshot.dependencies()).unwrap_or_default();
-        Self { paths: paths.iter().map(|path| real_path(path)).collect(), read_at }
+    fn new(paths: impl IntoIterator<Item = PathBuf>, read_at: SystemTime) -> Self {
+        Self { paths: paths.into_iter().map(|path| real_path(&path)).collect(), read_at }
+    }
+
+    fn new_to(&self, document: &Document) -> Self {
+        let is_new =
+            |path: &&PathBuf| !document.own_dependencies.contains(path) && !document.linked_files.contains(*path);
+        Self { paths: self.paths.iter().filter(is_new).cloned().collect(), read_at: self.read_at }
     }
 }
 
@@ -72,7 +78,7 @@ impl Server {
                 && let Some(batch) = Batch::next(document)
             {
                 document.labelling = Some(revision);
-                start(Box::new(move || Work::Labelled(batch.label())));
+                start(Box::new(move || label(batch)));
             }
             if let Some(mut tree) = document.tree.take_if(|tree| !tree.has_started() || !document.edits.is_empty()) {
                 let (text, edits) = (document.text.clone(), std::mem::take(&mut document.edits));
@@ -97,7 +103,7 @@ impl Server {
                 }
             }
             Work::Read(..) if revision != document.revision => document.is_being_read = false,
-            Work::Labelled(_) if revision != document.revision => {}
+            Work::Labelled(..) if revision != document.revision => {}
             Work::Read(snapshot, dependencies) => {
                 document.is_being_read = false;
                 let functions = snapshot.as_ref().map_or(&[][..], |snapshot| snapshot.functions());
@@ -107,38 +113,43 @@ impl Server {
                 let old = document.replace_analysis(snapshot.map(Analysis::new));
                 // Freeing a large file's snapshot would hold up the answers that wait for the new one.
                 tokio::task::spawn_blocking(move || drop(old));
-                self.set_dependencies(&uri, revision, dependencies);
+                let added = dependencies.new_to(document);
+                document.own_dependencies = dependencies.paths;
+                self.catch_up(&uri, added);
             }
-            Work::Labelled(functions) => {
+            Work::Labelled(functions, linked) => {
                 document.labelling = None;
                 functions.into_iter().for_each(|function| accept(document, function));
                 self.searches.cancel(|search| search.uri == uri && search.is_superseded(document));
+                let added = linked.new_to(document);
+                document.linked_files.extend(linked.paths);
+                self.catch_up(&uri, added);
             }
         }
     }
 
-    pub fn set_dependencies(&mut self, uri: &Url, revision: Revision, Dependencies { paths, read_at }: Dependencies) {
-        let Some(document) = self.documents.get_mut(uri).filter(|it| it.revision == revision) else { return };
-        let added: Vec<PathBuf> = paths.iter().filter(|path| !document.dependencies.contains(path)).cloned().collect();
-        document.dependencies = paths;
+    /// Watches a document's new dependencies, which may have changed since they were read.
+    fn catch_up(&mut self, uri: &Url, Dependencies { paths, read_at }: Dependencies) {
+        let Some(document) = self.documents.get_mut(uri).filter(|_| !paths.is_empty()) else { return };
         if document.changed_files.iter().any(|path| document.depends_on(path)) {
             document.revise(self.revision.advance());
         }
-        if !added.is_empty() {
-            self.watch_dependencies();
-            self.watcher.catch_up(added, read_at);
-        }
+        self.watch_dependencies();
+        self.watcher.catch_up(paths, read_at);
     }
 }
 
 fn read(snapshot: impl FnOnce() -> Result<Arc<Snapshot>, String>) -> Work {
     let read_at = SystemTime::now();
     let snapshot = contain(snapshot).flatten();
-    let dependencies = match &snapshot {
-        Ok(snapshot) => Dependencies::of(snapshot, read_at),
-        Err(_) => Dependencies { paths: Vec::new(), read_at },
-    };
-    Work::Read(snapshot, dependencies)
+    let paths = snapshot.as_ref().ok().and_then(|snapshot| contain(|| snapshot.dependencies()).ok());
+    Work::Read(snapshot, Dependencies::new(paths.unwrap_or_default(), read_at))
+}
+
+fn label(batch: Batch) -> Work {
+    let read_at = SystemTime::now();
+    let (functions, linked) = batch.label();
+    Work::Labelled(functions, Dependencies::new(linked, read_at))
 }
 
 #[cfg(test)]

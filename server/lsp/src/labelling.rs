@@ -1,5 +1,7 @@
 //! Turns a snapshot's functions into reports, a few at a time and the most urgent first.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -78,8 +80,9 @@ impl Batch {
         (!tasks.is_empty()).then(|| Self { snapshot: analysis.snapshot.clone(), tasks })
     }
 
-    pub fn label(self) -> Vec<Labelled> {
-        let started = Instant::now();
+    /// Also gives the files that were linked for them.
+    pub fn label(self) -> (Vec<Labelled>, BTreeSet<PathBuf>) {
+        let (started, known) = (Instant::now(), self.snapshot.linked_files());
         let mut done: Vec<Labelled> = Vec::new();
         for task in self.tasks {
             // Labels that a request may be waiting for do not wait for a slow fingerprint.
@@ -89,7 +92,7 @@ impl Batch {
             }
             done.push(task.run(&self.snapshot));
         }
-        done
+        (done, &self.snapshot.linked_files() - &known)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use tightcov_project::{Findings, Fingerprint, Pool, Request};
 use tokio::task::AbortHandle;
@@ -10,7 +10,6 @@ use tower_lsp::lsp_types::Url;
 
 use crate::analysis::{Analysis, Found};
 use crate::document::Document;
-use crate::jobs::Dependencies;
 use crate::server::{Alarm, Event, Events, Server};
 
 /// Other functions than the one being typed in wait for this long a pause: the next key would cancel their searches.
@@ -27,7 +26,6 @@ pub struct Running {
     fingerprint: Fingerprint,
     /// Set for a deeper search.
     budget: Option<Duration>,
-    started_at: SystemTime,
     task: AbortHandle,
 }
 
@@ -132,8 +130,8 @@ impl Searches {
                 events.send(Event::Found(id, findings));
             }
         });
-        let (uri, started_at, task) = (document.uri.clone(), SystemTime::now(), task.abort_handle());
-        self.running.push(Running { id, uri, name, fingerprint, budget, started_at, task });
+        let (uri, task) = (document.uri.clone(), task.abort_handle());
+        self.running.push(Running { id, uri, name, fingerprint, budget, task });
     }
 
     /// The budget of the deeper search that is running for this function.
@@ -160,18 +158,10 @@ impl Server {
         let Some(document) = self.documents.get_mut(&search.uri) else { return };
         let (is_final, found) = (findings.is_final(), Found { findings, budget: search.budget });
         document.history.record(&search.name, found.clone());
-        let (uri, revision, read_at) = (search.uri.clone(), document.revision, search.started_at);
         if let Some(analysis) = document.analysis_mut() {
             for entry in analysis.entries.iter_mut().filter(|entry| entry.fingerprint == Some(search.fingerprint)) {
                 entry.found = Some(found.clone());
                 entry.is_outdated = true;
-            }
-            if is_final {
-                // A search may have followed calls into other files.
-                let (snapshot, events) = (analysis.snapshot.clone(), self.events.clone());
-                tokio::task::spawn_blocking(move || {
-                    events.send(Event::Depends { uri, revision, on: Dependencies::of(&snapshot, read_at) });
-                });
             }
         }
         self.searches.cancel(|search| is_final && search.id == id);

@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::Url;
 use crate::capabilities::Capabilities;
 use crate::document::{Document, Revision};
 use crate::editor::Editor;
-use crate::jobs::{self, Dependencies, contain};
+use crate::jobs::{self, contain};
 use crate::options::Options;
 use crate::progress::Progress;
 use crate::publish::Refreshes;
@@ -28,11 +28,6 @@ pub enum Event {
     Message(Box<dyn FnOnce(&mut Server) + Send>),
     JobFinished(Box<jobs::Finished>),
     Found(SearchId, Arc<Findings>),
-    Depends {
-        uri: Url,
-        revision: Revision,
-        on: Dependencies,
-    },
     DiskChanged(Vec<PathBuf>),
 }
 
@@ -155,7 +150,6 @@ impl Server {
             Event::Message(handle) => handle(self),
             Event::JobFinished(finished) => self.job_finished(*finished),
             Event::Found(search, findings) => self.found(search, findings),
-            Event::Depends { uri, revision, on } => self.set_dependencies(&uri, revision, on),
             Event::DiskChanged(paths) => self.disk_changed(paths),
         }
     }

@@ -74,7 +74,7 @@ pub fn real_path(path: &Path) -> PathBuf {
 impl Server {
     /// Watches folders rather than files, since editors save by renaming and some files do not exist yet.
     pub fn watch_dependencies(&mut self) {
-        let paths: HashSet<&PathBuf> = self.documents.values().flat_map(|document| &document.dependencies).collect();
+        let paths: HashSet<&PathBuf> = self.documents.values().flat_map(|document| document.dependencies()).collect();
         let nearest_folder = |path: &Path| path.ancestors().find(|folder| folder.is_dir()).map(Path::to_owned);
         self.watcher.watch(paths.into_iter().filter_map(|path| nearest_folder(path)).collect());
     }

@@ -1,5 +1,6 @@
 //! One version of a file, with all that it includes.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
@@ -118,10 +119,7 @@ impl Snapshot {
     /// used so far, configuration and scores. Some may not exist yet.
     pub fn dependencies(&self) -> Vec<PathBuf> {
         let mut paths = self.configuration.sought.clone();
-        for unit in self.links.units().iter().chain([&self.unit]) {
-            let files = unit.syntax().files().filter(|(_, file)| !file.is_system && !file.is_virtual);
-            paths.extend(files.map(|(_, file)| file.path.clone()).filter(|path| *path != self.path));
-        }
+        paths.extend(self.files_of(&self.unit).chain(self.linked_files()));
         let options = &self.configuration.build.options;
         let folders = options.quote_paths.iter().chain(&options.include_paths).map(PathBuf::as_path);
         for folder in folders.chain(self.path.parent()) {
@@ -131,6 +129,16 @@ impl Snapshot {
         paths.sort();
         paths.dedup();
         paths
+    }
+
+    /// The dependencies that fingerprints have brought in so far: other files, with their headers.
+    pub fn linked_files(&self) -> BTreeSet<PathBuf> {
+        self.links.units().iter().flat_map(|unit| self.files_of(unit)).collect()
+    }
+
+    fn files_of(&self, unit: &Unit) -> impl Iterator<Item = PathBuf> {
+        let files = unit.syntax().files().filter(|(_, file)| !file.is_system && !file.is_virtual);
+        files.map(|(_, file)| file.path.clone()).filter(|path| *path != self.path)
     }
 
     /// It blocks: a function that is new, or that an edit may have affected, is lowered.
