@@ -91,6 +91,18 @@ fn a_burst_of_1000_edits_ends_as_opening_the_final_text_does() {
     assert_eq!(session.problems(&buffer), fresh.problems(&opened));
 }
 
+#[test]
+fn a_saved_comment_that_looks_half_typed_hides_what_it_does_from_the_compiler() {
+    let mut session = Session::start();
+    let text = "#define SIZE 4 /* off for now:\n#define LIMIT 300 /* bytes */\n\
+                #ifndef LIMIT\n#define LIMIT 10\n#endif\nint f(unsigned char x) { return x > LIMIT ? 1 : 0; }\n";
+    let mut buffer = session.analyse("f.c", text);
+    assert_eq!(session.status(&buffer)["summary"], "2/2 covered");
+    session.replace(&mut buffer, "? 1", "? 2");
+    session.settle(&buffer);
+    assert_eq!(session.status(&buffer)["summary"], "2/2 covered");
+}
+
 /// The hints outside these bytes.
 fn hints_around(session: &mut Session, buffer: &Buffer, bytes: Range<usize>) -> Vec<Value> {
     let hints = session.request("textDocument/inlayHint", session.about(buffer, 0..buffer.text.len()));

@@ -7,7 +7,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 use tightcov_engine::Strategy;
 use tightcov_sema::Unit;
-use tightcov_syntax::{Options, Overlay, Session};
+use tightcov_syntax::{Options, Overlay, Session, may_have_run_on_comment};
 
 use crate::config::{Command, Configuration, Reader, User};
 use crate::index::Index;
@@ -67,6 +67,8 @@ struct Parse {
     unit: Option<Arc<Unit>>,
     /// Folders of the project in which includes were found that no flag leads to.
     guessed_includes: Vec<PathBuf>,
+    /// The text under the file's buffer, and whether a comment in it may look half-typed.
+    saved: Option<(Arc<str>, bool)>,
 }
 
 /// A file, read as it is configured.
@@ -219,7 +221,18 @@ impl Parse {
     ) -> Result<Arc<tightcov_syntax::Unit>, String> {
         let stated = &configuration.build.options;
         let include_paths = [stated.include_paths.as_slice(), &self.guessed_includes].concat();
-        let options = Options { include_paths, is_being_typed: view.files.holds(path), ..stated.clone() };
+        let options =
+            Options { include_paths, is_being_typed: self.is_being_typed(path, &view.files), ..stated.clone() };
         self.session.parse(path, &options, &view.files).map_err(|error| error.to_string())
+    }
+
+    /// A comment that was saved is meant, however it looks, and must hide what it hides from the compiler.
+    fn is_being_typed(&mut self, path: &Path, files: &Overlay) -> bool {
+        if !files.holds(path) {
+            return false;
+        }
+        let Ok(text) = files.saved(path).map(|text| text.content) else { return true };
+        self.saved.take_if(|(known, _)| !Arc::ptr_eq(known, &text));
+        !self.saved.get_or_insert_with(|| (text.clone(), may_have_run_on_comment(&text))).1
     }
 }

@@ -109,6 +109,11 @@ impl Overlay {
         self.buffers.contains_key(&normalize(path))
     }
 
+    /// The file as it is on disk, whether or not a buffer stands for it.
+    pub fn saved(&self, path: &Path) -> Result<Text, ReadError> {
+        self.disk.read(path)
+    }
+
     pub fn remove(&mut self, path: impl AsRef<Path>) {
         self.buffers.remove(&normalize(path.as_ref()));
     }

@@ -12,6 +12,20 @@ pub(crate) fn runs_on(comment: &str, is_indented: bool) -> bool {
     looks_like_code && (is_indented || hidden.matches('{').count() != hidden.matches('}').count())
 }
 
+/// Whether `text` may hold a comment that would be taken for half-typed. It errs towards yes.
+pub fn may_have_run_on_comment(text: &str) -> bool {
+    let mut rest = text;
+    while let Some(start) = memchr::memmem::find(rest.as_bytes(), b"/*") {
+        let Some(length) = memchr::memmem::find(&rest.as_bytes()[start + 2..], b"*/") else { break };
+        let end = start + length + 4;
+        if runs_on(&rest[start..end], true) {
+            return true;
+        }
+        rest = &rest[end..];
+    }
+    false
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -27,6 +27,7 @@ mod unit;
 pub use decode::{Encoding, Text, decode};
 pub use excerpt::{is_plain_condition, statement_start};
 pub use files::{Disk, FileProvider, Overlay, ReadError};
+pub use half_typed::may_have_run_on_comment;
 pub use options::{Define, Options, Standard};
 pub use outline::{Outline, OutlineFunction};
 pub use session::Session;
