@@ -25,6 +25,15 @@ fn totals(table: &str) -> [u32; 2] {
     [3, 4].map(|column| rows.iter().map(|row| row[column].parse::<u32>().unwrap()).sum())
 }
 
+/// The suite exported for `source`, once it has been built and has passed.
+fn passing_suite(source: &str) -> String {
+    let sandbox = Sandbox::with(&[("f.c", source)]);
+    sandbox.tightcov(&["tests", "f.c", "-o", "suite.c"]).success();
+    run(sandbox.command("cc").args(["-w", "suite.c", "-lm"])).success();
+    run(&mut sandbox.command(sandbox.path("a.out"))).success();
+    sandbox.read("suite.c")
+}
+
 #[test]
 fn awkward_inputs_replay_natively() {
     let table = replay(&[fixture("export/inputs.c")], &[]);
@@ -131,6 +140,44 @@ fn stubs_replace_weak_aliases_and_undeclared_functions_without_a_warning() {
 }
 
 #[test]
+fn inputs_that_c_cannot_pass_are_described_and_the_rest_pass() {
+    let cases = [
+        (
+            "struct s { int n; va_list l; };\nint f(struct s *s) { return va_arg(s->l, int) == 5 ? 1 : 0; }",
+            "not an argument",
+        ),
+        (
+            "struct s { va_list *l; };\nint f(struct s *s) { return va_arg(*s->l, int) == 5 ? 1 : 0; }",
+            "not an argument",
+        ),
+        ("struct s { int n; };\nint f(va_list l) { return va_arg(l, struct s).n == 5 ? 1 : 0; }", "struct or union"),
+        (
+            "int f(va_list l, ...) { va_list m; va_start(m, l); return va_arg(l, int) > va_arg(m, int) ? 1 : 0; }",
+            "only one `va_list`",
+        ),
+        ("int f(void) { return __builtin_malloc(1) ? 1 : 0; }", "cannot be made to fail"),
+        ("int f(void) { return malloc(1) ? 1 : 0; }", "cannot be made to fail"),
+    ];
+    for (source, reason) in cases {
+        let suite = passing_suite(&format!("#include <stdarg.h>\n{source}\n"));
+        assert!(suite.contains(reason), "{suite}");
+    }
+}
+
+#[test]
+fn old_style_definitions_are_passed_promoted_arguments() {
+    let suite = passing_suite("int f(c, x) char c; float x; { return c == -3 && x > 2 ? 1 : 0; }\n");
+    assert!(suite.contains("EXPECT(result == 1);"), "{suite}");
+}
+
+#[test]
+fn stubs_take_lists_and_restrict_pointers_without_the_librarys_headers() {
+    let source = "#include <stdarg.h>\nint out(const char *restrict format, va_list list);\n\
+                  int f(void (*done)(va_list), va_list list) { done(list); return out(\"\", list) == 4 ? 1 : 0; }\n";
+    assert!(passing_suite(source).contains("STUB_RETURNS(out, 1, (int){4});"));
+}
+
+#[test]
 fn cmocka_and_unity_suites_run_against_the_real_libraries() {
     run(Sandbox::new().command(repository().join("scripts/apt.sh")).current_dir("/").arg("libcmocka-dev")).success();
     let sandbox = Sandbox::new();
@@ -180,8 +227,5 @@ fn a_suite_in_the_project_changes_no_verdict() {
 fn a_macro_named_like_a_member_does_not_rewrite_the_tests() {
     let source = "struct box { struct { int depth; } inner; };\n#define depth inner.depth\n\
                   int is_deep(struct box *box) { return box->depth > 2 ? 1 : 0; }\n";
-    let sandbox = Sandbox::with(&[("box.c", source)]);
-    sandbox.tightcov(&["tests", "box.c", "-o", "suite.c"]).success();
-    run(sandbox.command("cc").args(["suite.c", "-lm", "-o", "suite"])).success();
-    run(&mut sandbox.command(sandbox.path("suite"))).success();
+    assert!(passing_suite(source).contains(".depth = 3"));
 }

@@ -109,11 +109,13 @@ impl Vocabulary {
     }
 
     pub fn can_spell(&self, ty: &Type) -> bool {
-        const BASIC: &[&str] =
-            &["void", "char", "short", "int", "long", "float", "double", "signed", "unsigned", "const", "_Bool"];
+        // Types are printed with these, whichever synonym the source uses.
+        const KEYWORDS: &str = "void char short int long float double signed unsigned _Bool __int128 const volatile \
+            __restrict _Atomic __typeof__ __builtin_va_list";
+        let is_known = |word: &str| self.count(word) > 0 || words(KEYWORDS).any(|keyword| keyword == word);
         let spelling = ty.to_string();
         // A struct with no name at all is a new type each time that it is spelt.
-        !spelling.contains('{') && words(&spelling).all(|word| BASIC.contains(&word) || self.count(word) > 0)
+        !spelling.contains('{') && words(&spelling).all(is_known)
     }
 }
 

@@ -283,7 +283,10 @@ impl<'a> Scene<'a> {
         match object.origin {
             Origin::Argument(index) => {
                 let body = self.root().body.as_ref()?;
-                Some(body.tree[*body.parameters.get(index as usize)?].ty.unqualified())
+                let declared = &body.tree[*body.parameters.get(index as usize)?].ty;
+                // An old-style definition is passed the promoted type.
+                let passed = &body.signature.parameters.get(index as usize)?.ty;
+                Some(if passed.size() == declared.size() { declared } else { passed }.unqualified())
             }
             Origin::Global(global) if self.exposure(global).is_some() => Some(origins.global(global).ty.clone())
                 .filter(|ty| self.vocabulary.is_some_and(|it| it.can_declare(ty))),

@@ -23,7 +23,6 @@ pub const ALLOCATORS: &[(&str, &str, &str, &str)] = &[
     ("malloc", "void", "__SIZE_TYPE__ size_", "size_"),
     ("calloc", "void", "__SIZE_TYPE__ count_, __SIZE_TYPE__ size_", "count_, size_"),
     ("realloc", "void", "void *old_, __SIZE_TYPE__ size_", "old_, size_"),
-    ("aligned_alloc", "void", "__SIZE_TYPE__ alignment_, __SIZE_TYPE__ size_", "alignment_, size_"),
     ("strdup", "char", "const char *text_", "text_"),
     ("strndup", "char", "const char *text_, __SIZE_TYPE__ size_", "text_, size_"),
 ];

@@ -1,7 +1,6 @@
 //! What a test needs of the program around it, and what no test file can give.
 
 use std::collections::{BTreeMap, BTreeSet};
-
 use std::path::PathBuf;
 
 use tightcov_engine::{Origin, Outcome};
@@ -36,14 +35,14 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
     if let Some(block) = devices.iter().find(|block| !device::FREE_ADDRESSES.contains(block)) {
         return Err(format!("a process has no room for a device at {block:#x}"));
     }
-    if scene.argument_lists().count() > 1 {
-        return Err("a variadic call makes only one `va_list`".to_owned());
-    }
     let (program, origins) = (&scene.lowered.program, &scene.lowered.origins);
     let visited: BTreeSet<_> = scene.test.path.iter().map(|site| origins.site(*site).1.function).collect();
     let visited: Vec<_> =
         visited.into_iter().map(|function| origins.function(function)).filter(|it| !it.is_library).collect();
     let linked: Vec<_> = visited.iter().copied().filter(|function| !vocabulary.includes(&function.unit)).collect();
+    if let Some(obstacle) = scene.variadic_obstacle(&visited) {
+        return Err(obstacle.to_owned());
+    }
 
     // Only included code sees the names that the test file redefines.
     let stubs =
@@ -54,6 +53,10 @@ pub fn needs(scene: &Scene, vocabulary: &Vocabulary) -> Result<Needs, String> {
     }
     if !linked.is_empty() && !can_refuse_allocations(scene, vocabulary) {
         return Err("an allocation in another file cannot be made to fail".to_owned());
+    }
+    let mut allocators = (0..scene.test.allocation_sites.len() as u32).filter_map(|number| scene.allocator(number));
+    if allocators.any(|caller| bypasses_allocators(caller, vocabulary)) {
+        return Err("a builtin or undeclared allocator cannot be made to fail".to_owned());
     }
     let has_body = |stub: &FunctionOrigin| vocabulary.defines(stub.symbol.name);
     if let Some((stub, _)) =
@@ -93,6 +96,14 @@ fn can_refuse_allocations(scene: &Scene, vocabulary: &Vocabulary) -> bool {
             let is_direct = ALLOCATORS.iter().any(|(name, ..)| mention(&[caller], name));
             is_direct && (vocabulary.includes(&caller.unit) || !failed.contains(&number))
         })
+    })
+}
+
+/// The test file replaces only those that are called by their declared names.
+fn bypasses_allocators(caller: &FunctionOrigin, vocabulary: &Vocabulary) -> bool {
+    ALLOCATORS.iter().any(|(name, ..)| {
+        let is_undeclared = vocabulary.includes(&caller.unit) && vocabulary.symbol(Name::new(name)).is_none();
+        mention(&[caller], &format!("__builtin_{name}")) || is_undeclared && mention(&[caller], name)
     })
 }
 

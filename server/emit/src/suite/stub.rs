@@ -22,7 +22,9 @@ impl StubWriter<'_> {
         let declare = |(index, ty): (usize, &Type)| {
             // Compilers warn if a definition's bound differs from the declaration's.
             match (signature.parameters.get(index).and_then(|it| it.array_length), ty.pointee()) {
-                (Some(length), Some(element)) => element.declare(&format!("{}[{length}]", names[index])),
+                (Some(length), Some(element)) if !element.is_void() => {
+                    element.declare(&format!("{}[{length}]", names[index]))
+                }
                 _ => ty.declare(&names[index]),
             }
         };
@@ -64,7 +66,7 @@ impl StubWriter<'_> {
             }
             body.push("__builtin_va_end(rest_);".to_owned());
         }
-        body.push(format!("PLAY({name}, {});", places.join(", ")));
+        body.push(format!("TIGHTCOV_PLAY({name}, {});", places.join(", ")));
         body.extend(
             if returns { (!result.is_void()).then_some("return result_;") } else { Some("tightcov_libc_exit(0);") }
                 .map(String::from),

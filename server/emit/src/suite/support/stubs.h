@@ -5,7 +5,7 @@
 #define TIGHTCOV_STEP(stub, call, argument, global, offset, ...)     \
     (tightcov_steps[tightcov_step_count++] = (struct tightcov_step){ \
          (void (*)(void))stub, call, argument, global, offset, &(__VA_ARGS__), sizeof(__VA_ARGS__)})
-#define PLAY(stub, ...) tightcov_play((void (*)(void))stub, (const volatile void *[]){__VA_ARGS__})
+#define TIGHTCOV_PLAY(stub, ...) tightcov_play((void (*)(void))stub, (const volatile void *[]){__VA_ARGS__})
 
 static struct tightcov_step {
     void (*stub_)(void);

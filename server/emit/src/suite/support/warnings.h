@@ -7,4 +7,6 @@
 #if __GNUC__ >= 11
 #pragma GCC diagnostic ignored "-Wstringop-overflow"
 #pragma GCC diagnostic ignored "-Wstringop-overread"
+/* A stub takes an array of variable length as a pointer. */
+#pragma GCC diagnostic ignored "-Wvla-parameter"
 #endif
