@@ -140,7 +140,10 @@ impl Lexer {
                 Stop::LineEnd if self.position >= self.end => return self.next(),
                 Stop::LineEnd => self.pass_line_end(),
                 Stop::Directive(_) => {}
-                Stop::UnclosedComment => self.position = self.end,
+                // Here a half-typed comment breaks no function, so it ends where it does for a compiler.
+                Stop::UnclosedComment => {
+                    self.position = self.comment_end(self.at(self.position + 1).1).unwrap_or(self.end)
+                }
                 Stop::Token => {
                     let (byte, next) = self.at(self.position);
                     if self.flags & flag::LINE_START != 0 && matches!(byte, b'#' | b'%') {

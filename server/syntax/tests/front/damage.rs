@@ -121,6 +121,8 @@ fn in_an_editor_a_half_typed_comment_hides_nothing_below() {
     let typed = Options { is_being_typed: true, ..builtin() };
     assert_eq!(outline(&parse_files(&[("a.c", CODE)], &typed)), ["f[f]: this comment is never closed", "g"]);
     assert_eq!(outline(&parse(CODE)), ["f"]);
+    let skipped = format!("#if 0\n{CODE}#endif\nint h(void) {{}}\n");
+    assert_eq!(outline(&parse_files(&[("a.c", &skipped)], &typed)), ["h"]);
 }
 
 /// Types functions of real code in again, a character at a time, and watches every other item.
