@@ -1,4 +1,4 @@
-//! Joins the stages into analyses of a project. Only this crate knows files and processes, and only it words verdicts.
+//! Joins the stages into analyses of a project. Only this crate stores state, runs processes and words verdicts.
 //!
 //! A [`Workspace`] gives a [`Snapshot`] of a file. A [`Pool`] searches one of its functions and streams [`Findings`],
 //! which hold no position: any later snapshot in which the function has the same [`Fingerprint`] turns them into a
