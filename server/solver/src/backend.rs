@@ -29,6 +29,13 @@ struct Session {
     held: FxHashSet<Term>,
 }
 
+impl Session {
+    /// Z3 must give a value to all that it holds, so a session much larger than the query costs more than it saves.
+    fn suits(&self, cone: &Cone) -> bool {
+        self.held.len() <= 3 * cone.terms.len() + 300
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Backend {
     translator: Translator,
@@ -46,10 +53,8 @@ impl Backend {
         if self.interrupted || Instant::now() >= deadline {
             return Answer::Unknown;
         }
-        // Z3 must give a value to all that it holds, so a session much larger than the query costs more than it saves.
-        self.session.take_if(|session| session.held.len() > 3 * cone.terms.len() + 300);
-        let is_new = |term: &&Term| self.session.as_ref().is_none_or(|session| !session.held.contains(term));
-        let gates: u64 = cone.terms.iter().filter(is_new).map(|&term| gates(terms, term)).sum();
+        self.session.take_if(|session| !session.suits(cone));
+        let gates = self.new_gates(terms, cone);
         // A circuit that is given up half-built is all waste.
         if gates > GATES_PER_UNIT * u64::from(limit) {
             return Answer::Unknown;
@@ -69,6 +74,13 @@ impl Backend {
             if answer == Answer::Unknown { 15 * u64::from(limit) + 20 * gates } else { 200 * cone.terms.len() as u64 };
         self.work += 20_000 + 20 * gates + search;
         answer
+    }
+
+    /// The size of the circuit that a query would add.
+    pub fn new_gates(&self, terms: &Terms, cone: &Cone) -> u64 {
+        let session = self.session.as_ref().filter(|session| session.suits(cone));
+        let is_new = |term: &&Term| session.is_none_or(|session| !session.held.contains(term));
+        cone.terms.iter().filter(is_new).map(|&term| gates(terms, term)).sum()
     }
 
     fn solve_afresh(&self, terms: &Terms, cone: &Cone, floats: bool, limit: u32, deadline: Instant) -> Answer {

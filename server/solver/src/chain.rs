@@ -15,6 +15,7 @@ use crate::{Assignment, Node, Term, Terms, UnaryOp};
 
 /// Up to this many variable bits, trying all values is cheaper than Z3.
 const ENUMERABLE_BITS: u32 = 9;
+const FEW_GATES: u64 = 400;
 const CORES_KEPT_PER_CONSTRAINT: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -149,14 +150,10 @@ impl Solver {
             }
             return outcome;
         };
-
-        if cone.terms.len() <= split::LARGEST_CONE {
-            let mut splitter = Splitter::new(terms);
-            let is_refuted = splitter.refutes(&cone.constraints);
-            self.work += splitter.work;
-            if is_refuted {
-                return Some(Err(cone.constraints.clone()));
-            }
+        // Z3 is slow to take a circuit in, and then quick.
+        let is_z3_first = self.queries > 0 && self.backend.new_gates(terms, cone) < FEW_GATES;
+        if !is_z3_first && self.refutes_by_cases(terms, cone) {
+            return Some(Err(cone.constraints.clone()));
         }
         let answer = self.backend.solve(terms, cone, limit, self.deadline);
         self.work += std::mem::take(&mut self.backend.work);
@@ -168,11 +165,19 @@ impl Solver {
                 Some(Ok(()))
             }
             Answer::Unsat(core) if !core.is_empty() => Some(Err(core)),
+            _ if is_z3_first && self.refutes_by_cases(terms, cone) => Some(Err(cone.constraints.clone())),
             _ => {
                 self.settled.insert(key, Err(effort));
                 None
             }
         }
+    }
+
+    fn refutes_by_cases(&mut self, terms: &mut Terms, cone: &Cone) -> bool {
+        let mut splitter = Splitter::new(terms);
+        let is_refuted = cone.terms.len() <= split::LARGEST_CONE && splitter.refutes(&cone.constraints);
+        self.work += splitter.work;
+        is_refuted
     }
 
     fn solve_locally(

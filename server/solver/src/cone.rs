@@ -8,19 +8,38 @@ pub(crate) struct Cone {
     pub constraints: Vec<Term>,
     /// Oldest first.
     pub terms: Vec<Term>,
-    positions: FxHashMap<Term, u32>,
+    positions: Positions,
 }
+
+enum Positions {
+    /// By term.
+    Dense(Vec<u32>),
+    Sparse(FxHashMap<Term, u32>),
+}
+
+/// How many terms of others may lie among each of a cone's own for a vector to be the faster table.
+const MOST_SPREAD: usize = 64;
 
 impl Cone {
     pub fn new(terms: &Terms, constraints: Vec<Term>) -> Cone {
         let all = terms.subterms(&constraints, |_| true);
-        let positions = all.iter().enumerate().map(|(position, &term)| (term, position as u32)).collect();
+        let (numbered, span) = (all.iter().copied().zip(0..), all.last().map_or(0, |last| last.index() + 1));
+        let positions = if span <= MOST_SPREAD * all.len() {
+            let mut positions = vec![u32::MAX; span];
+            numbered.for_each(|(term, position)| positions[term.index()] = position);
+            Positions::Dense(positions)
+        } else {
+            Positions::Sparse(numbered.collect())
+        };
         Cone { constraints, terms: all, positions }
     }
 
     #[inline]
     pub fn position(&self, term: Term) -> usize {
-        self.positions[&term] as usize
+        match &self.positions {
+            Positions::Dense(positions) => positions[term.index()] as usize,
+            Positions::Sparse(positions) => positions[&term] as usize,
+        }
     }
 
     pub fn variables<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = Term> + 'a {

@@ -39,11 +39,13 @@ impl<'a> Splitter<'a> {
 
     /// Rewrites each constraint knowing those that are smaller. They stay, so nothing is lost.
     fn propagate(&mut self, constraints: &[Term]) -> Vec<Term> {
-        let mut known: FxHashMap<Term, Term> = FxHashMap::default();
+        let (mut known, mut rebuilt): (FxHashMap<Term, Term>, FxHashMap<Term, Term>) = Default::default();
         let mut parts = conjuncts(self.terms, constraints);
         parts.sort_unstable_by_key(|&part| (self.terms.depth(self.atom(part).0), part));
         for part in &mut parts {
-            *part = self.terms.substitute(*part, 0, &mut known.clone());
+            rebuilt.clear();
+            rebuilt.extend(&known);
+            *part = self.terms.substitute(*part, 0, &mut rebuilt);
             let (atom, value) = self.atom(*part);
             known.insert(atom, value);
         }

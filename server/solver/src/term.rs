@@ -1,10 +1,11 @@
 //! Hash-consed terms. A term's operands are older than it, so ascending order is a topological order.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::num::NonZeroU32;
 use std::rc::Rc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use tightcov_ir::BinaryOp;
 
 use crate::Range;
@@ -136,12 +137,15 @@ struct Info {
     signature: u128,
     newest_variable: Option<Term>,
     depth: u32,
+    /// The number of the last walk that met it.
+    walk: Cell<u32>,
     width: u8,
     has_floats: bool,
 }
 
 pub struct Terms {
     infos: Vec<Info>,
+    walks: Cell<u32>,
     /// Each node's term, and what each operation on two terms simplified to.
     known: FxHashMap<Key, Term>,
     huge_constants: FxHashMap<(u128, u8), Term>,
@@ -153,6 +157,7 @@ impl Default for Terms {
     fn default() -> Self {
         let mut terms = Terms {
             infos: vec![],
+            walks: Cell::new(0),
             known: <_>::default(),
             huge_constants: <_>::default(),
             tables: vec![],
@@ -265,7 +270,8 @@ impl Terms {
             Node::Binary(op, ..) => op.takes_floats(),
             _ => false,
         };
-        let mut info = Info { node, range, signature: 0, newest_variable: None, depth: 0, width, has_floats };
+        let mut info =
+            Info { node, range, signature: 0, newest_variable: None, depth: 0, walk: Cell::new(0), width, has_floats };
         if let Node::Var(var) = node {
             // Neighbouring bytes are mostly used together, so they share a bit.
             info.signature = 1 << (FxBuildHasher.hash_one(var.space).wrapping_add((var.index >> 2) as u64) % 128);
@@ -355,13 +361,17 @@ impl Terms {
         }
     }
 
-    /// The roots and all beneath them, oldest first, without entering what `enter` refuses.
+    /// The roots and all beneath them, oldest first, without entering what `enter` refuses. That must not walk too.
     pub fn subterms(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> Vec<Term> {
-        let mut seen = FxHashSet::default();
+        if self.walks.get() == u32::MAX {
+            self.infos.iter().map(|info| &info.walk).chain([&self.walks]).for_each(|walk| walk.set(0));
+        }
+        self.walks.update(|walks| walks + 1);
+        let walk = self.walks.get();
         let mut pending = roots.to_vec();
         let mut found = Vec::new();
         while let Some(term) = pending.pop() {
-            if enter(term) && seen.insert(term) {
+            if self.infos[term.index()].walk.replace(walk) != walk && enter(term) {
                 found.push(term);
                 pending.extend(self.node(term).operands());
             }
