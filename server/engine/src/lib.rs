@@ -24,20 +24,39 @@ pub use verdict::*;
 
 use crate::input::{Input, Place};
 use crate::run::{Mode, Request, World};
+use crate::search::Update;
 
 /// The prover recurses along paths and chains of stores.
 pub const STACK_BYTES: usize = 256 << 20;
 
 /// Judges every label of a verified program. `progress` gets a snapshot now and then, as verdicts arrive.
 pub fn analyse(program: &Program, options: &Options, progress: &mut dyn FnMut(&Analysis)) -> Analysis {
+    analyse_then(program, options, progress, |analysis| analysis)
+}
+
+/// As [`analyse`], but hands the result to `deliver` before it frees the search's memory, which takes milliseconds.
+pub fn analyse_then<T>(
+    program: &Program,
+    options: &Options,
+    progress: &mut dyn FnMut(&Analysis),
+    deliver: impl FnOnce(Analysis) -> T,
+) -> T {
     // Z3's context belongs to the thread, so a thread of its own makes each analysis independent of those before.
     std::thread::scope(|scope| {
-        let (sender, snapshots) = mpsc::channel();
-        let search = move || search::search(program, options, &mut |snapshot| drop(sender.send(snapshot)));
+        let (sender, updates) = mpsc::channel();
+        let search = move || search::search(program, options, &mut |update| drop(sender.send(update)));
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, search);
         let thread = thread.expect("the system can start a thread");
-        snapshots.iter().for_each(|snapshot| progress(&snapshot));
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let last = updates.iter().find_map(|update| match update {
+            Update::Snapshot(analysis) => {
+                progress(&analysis);
+                None
+            }
+            Update::Final(analysis) => Some(analysis),
+        });
+        let delivered = last.map(deliver);
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        delivered.expect("a search that does not panic has a result")
     })
 }
 

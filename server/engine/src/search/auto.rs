@@ -66,6 +66,7 @@ pub(super) fn search(search: &mut Search) {
     auto.explore(Input::default(), None, Novelty::Edge);
     auto.take_turns();
     auto.search.stats.solver_queries += auto.prover.queries();
+    auto.search.finish();
 }
 
 impl Auto<'_, '_, '_> {

@@ -32,10 +32,15 @@ struct Search<'a, 'p> {
     start: Instant,
     next_snapshot: Instant,
     reported: u64,
-    report: &'a mut dyn FnMut(Analysis),
+    report: &'a mut dyn FnMut(Update),
 }
 
-pub fn search(program: &Program, options: &Options, report: &mut dyn FnMut(Analysis)) -> Analysis {
+pub enum Update {
+    Snapshot(Analysis),
+    Final(Analysis),
+}
+
+pub fn search(program: &Program, options: &Options, report: &mut dyn FnMut(Update)) {
     let start = Instant::now();
     // The rest of the budget is for polishing.
     let deadline = start + options.budget.min(Duration::from_secs(1 << 24)).mul_f64(0.95);
@@ -53,10 +58,15 @@ pub fn search(program: &Program, options: &Options, report: &mut dyn FnMut(Analy
     };
     match options.strategy {
         Strategy::Auto => auto::search(&mut search),
-        Strategy::Prove => search.prove_alone(),
-        strategy => paper::search(&mut search, strategy),
+        Strategy::Prove => {
+            search.prove_alone();
+            search.finish();
+        }
+        strategy => {
+            paper::search(&mut search, strategy);
+            search.finish();
+        }
     }
-    search.finish()
 }
 
 impl Search<'_, '_> {
@@ -66,7 +76,7 @@ impl Search<'_, '_> {
         if now >= self.next_snapshot && self.tally.progress > self.reported {
             let tests = self.tally.witnesses.iter().map(|witness| witness.test.clone()).collect();
             let snapshot = self.tally.analysis(tests, self.stats(), |_| None);
-            (self.report)(snapshot);
+            (self.report)(Update::Snapshot(snapshot));
             (self.reported, self.next_snapshot) = (self.tally.progress, now + (now - self.start).min(LONGEST_PAUSE));
         }
         let has_paths_left = self.options.max_paths.is_none_or(|most| self.explorer.paths() < most);
@@ -109,14 +119,14 @@ impl Search<'_, '_> {
         self.explorer.doubts.about(label, &self.tally)
     }
 
-    fn finish(mut self) -> Analysis {
+    fn finish(&mut self) {
         let deadline = Instant::now() + (self.options.budget / 20).max(Duration::from_millis(50));
         let tests = polish(&mut self.world, &self.tally.witnesses, deadline);
         let blocks = self.world.labelled_blocks();
         let own_sites: FxHashSet<_> =
             blocks.flat_map(|block| block.instructions.iter().map(|i| i.site).chain([block.site])).collect();
         let plainly = |cause| Obstacle { cause, site: None };
-        self.tally.analysis(tests, self.stats(), |label| {
+        let analysis = self.tally.analysis(tests, self.stats(), |label| {
             self.explorer.doubts.missing_size(label).or(Some(match self.doubt_of(label) {
                 _ if !self.world.graph.has_probe(label) => plainly(Cause::NotSought),
                 // More time would not get past it. One in a callee is more likely on some way that we need not take.
@@ -129,6 +139,7 @@ impl Search<'_, '_> {
                 _ if matches!(self.options.strategy, Strategy::Plain | Strategy::Prove) => plainly(Cause::NotSought),
                 doubt => doubt.unwrap_or(plainly(Cause::Budget)),
             }))
-        })
+        });
+        (self.report)(Update::Final(analysis));
     }
 }

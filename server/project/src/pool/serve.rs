@@ -47,8 +47,8 @@ fn run(job: Job) {
     // The limit counts the search's whole stack, which is reserved but hardly used.
     lower_limit(Resource::Data, job.megabytes.saturating_mul(1 << 20).saturating_add(STACK_BYTES as u64));
     let program: Program = postcard::from_bytes(&job.program).expect("the parent is the same binary");
-    let analysis = tightcov_engine::analyse(&program, &job.options, &mut |partial| send(&Reply::Progress(partial)));
-    send(&Reply::Done(&analysis));
+    let progress = &mut |partial: &Analysis| send(&Reply::Progress(partial));
+    tightcov_engine::analyse_then(&program, &job.options, progress, |analysis| send(&Reply::Done(&analysis)));
 }
 
 fn lower_limit(resource: Resource, limit: u64) {
