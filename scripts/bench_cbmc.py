@@ -65,8 +65,6 @@ ROWS = [(program, criterion) for program in PAPER for criterion in ("mcc", "wm")
 @dataclass
 class Timing:
     seconds: float
-    # Of its largest process.
-    megabytes: float
     # None if it was stopped at the cap.
     output: str | None
 
@@ -77,16 +75,18 @@ def timed(command: list[str]) -> Timing:
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
         alarm = threading.Timer(CAP, process.kill)
         alarm.start()
-        peak = os.wait4(process.pid, 0)[2].ru_maxrss
+        os.waitpid(process.pid, 0)
         seconds = time.perf_counter() - started
         alarm.cancel()
         process.returncode = 0
-        try:
-            while True:
-                peak = max(peak, os.wait4(-1, 0)[2].ru_maxrss)
-        except ChildProcessError:
-            output.seek(0)
-        return Timing(seconds, peak / 1024, output.read() if seconds < CAP else None)
+        output.seek(0)
+        return Timing(seconds, output.read() if seconds < CAP else None)
+
+
+def peak_megabytes(command: list[str]) -> float:
+    """Of its largest process. A shell starts it and leaves it to us, as a child of ours would count our own size."""
+    subprocess.run(["sh", "-c", f'timeout {CAP} "$@" >/dev/null 2>&1 &', "sh", *command], check=True)
+    return os.wait4(-1, 0)[2].ru_maxrss / 1024
 
 
 def for_cbmc(binary: Path, program: Program, options: list[str]) -> str:
@@ -109,6 +109,7 @@ class Row:
     name: str
     ours: list[Timing]
     theirs: list[Timing]
+    megabytes: list[float]
 
     @property
     def statuses(self) -> Counter[str]:
@@ -130,22 +131,25 @@ class Row:
         covered, over = self.covered_by_cbmc, ">" if self.covered_by_cbmc is None else ""
         ours, theirs = (f"{1000 * median(run.seconds for run in runs):,.0f}" for runs in (self.ours, self.theirs))
         verdicts = " / ".join(str(self.statuses[status]) for status in ("covered", "uncoverable", "unknown"))
-        memory = " / ".join(f"{max(run.megabytes for run in runs):.0f}" for runs in (self.ours, self.theirs))
+        memory = " / ".join(f"{megabytes:.0f}" for megabytes in self.megabytes)
         return [self.name, ours, over + theirs, f"{over}{self.ratio:.1f}", verdicts, covered or "-", memory]
 
 
 def race(binary: Path, cbmc: Path, program: Program, criterion: str, repeats: int) -> Row:
     options = [f"--criteria={criterion}", "--", "-fwrapv"]
     ours = [str(binary), "check", str(ROOT / "fixtures" / program.file), "--format=json", "--no-cache", "--jobs=1"]
-    row = Row(f"{program.name}-{criterion}", [], [])
+    row = Row(f"{program.name}-{criterion}", [], [], [])
     with tempfile.NamedTemporaryFile("w", suffix=".i") as source:
         source.write(for_cbmc(binary, program, options))
         source.flush()
         theirs = [str(cbmc), source.name, "--function", "harness", "--cover", "cover", "--unwind", str(program.unwind)]
+        ours += [f"--entry={program.entry}", *options]
+        theirs += ["--no-standard-checks", "--nondet-static"]
         for _ in range(repeats):
-            row.ours.append(timed([*ours, f"--entry={program.entry}", *options]))
+            row.ours.append(timed(ours))
             if not row.theirs or row.theirs[0].seconds < REPEATABLE:
-                row.theirs.append(timed([*theirs, "--no-standard-checks", "--nondet-static"]))
+                row.theirs.append(timed(theirs))
+        row.megabytes = [peak_megabytes(ours), peak_megabytes(theirs)]
     return row
 
 
@@ -177,7 +181,7 @@ def main() -> None:
     options = parser.parse_args()
     binary, cbmc = options.binary.resolve(), rig("cbmc") / "bin/cbmc"
     os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    # Workers that outlive their parent become ours, so that their memory is counted.
+    # Processes that outlive their parent become ours, so that their memory is counted.
     ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     chosen = [(program, criterion) for program, criterion in ROWS if options.only in f"{program.name}-{criterion}"]
     print_race([race(binary, cbmc, program, criterion, options.repeats) for program, criterion in chosen])
