@@ -95,7 +95,7 @@ class Replay:
 
 
 def options_for(file: Path, given: Sequence[str]) -> list[str]:
-    """A fixture's own options, unless given otherwise. One that is written for another target is replayed as the host's."""
+    """A fixture's own options, unless given otherwise. One for another target is replayed as the host's code."""
     stated = re.search(r"options: (.*?) *(--target .*)?\*/", file.read_text(errors="replace"))
     own = shlex.split(re.sub(r"(--\w+) ", r"\1=", stated[1])) if stated else []
     return list({option.partition("=")[0]: option for option in [*own, *given]}.values())
