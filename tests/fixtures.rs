@@ -62,6 +62,11 @@ fn check(path: &Path, ours: &[&str], options: &[&str]) -> Report {
     command.current_dir(path.parent().unwrap()).args(["check", "--format=json", "--no-cache"]);
     let flags_start = options.iter().position(|&option| option == "--").unwrap_or(options.len());
     let (options, flags) = options.split_at(flags_start);
+    // Ours replaces the fixture's own budget.
+    let mut options = options.to_vec();
+    if let Some(at) = options.iter().position(|&option| option == "--budget" && ours.contains(&AMPLE_BUDGET)) {
+        options.drain(at..at + 2);
+    }
     run(command.arg(path.file_name().unwrap()).args(options).args(ours).args(flags)).report()
 }
 
