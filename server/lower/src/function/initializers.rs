@@ -1,10 +1,10 @@
 //! Declarations and initialisers of automatic objects.
 
 use tightcov_ir::{BinaryOp, Fault, Intrinsic, Op, Operand, Ty};
-use tightcov_sema::{ExprKind, InitItem, Initializer, Length, LocalId, StmtId, Storage, Type, TypeKind};
+use tightcov_sema::{InitItem, Initializer, Length, LocalId, StmtId, Storage, Type, TypeKind};
 
-use super::Lowering;
 use super::places::Place;
+use super::{Lowering, init_lists};
 
 /// Longer runs of one value, as in `[0 ... 99] = x`, are stored by a loop.
 const MAX_UNROLLED: u64 = 16;
@@ -57,32 +57,17 @@ impl Lowering<'_, '_> {
             }
             Initializer::List(_) if ty.is_scalar() => drop(self.store(place, self.literal(0, ty))),
             Initializer::List(items) => {
-                // Where every member is given a value, compilers leave the padding as it was.
-                if !self.sets_every_member(ty, 0, &mut items.iter()) {
+                let items = init_lists::evaluated(self.tree, items);
+                if let Some(parts) = init_lists::zeroed(self.tree, ty, &items) {
+                    for (offset, size) in parts {
+                        self.zero(&place.part(offset, None, ty), self.word(size));
+                    }
+                } else {
                     let size = self.size_of(ty);
                     self.zero(place, size);
                 }
-                items.iter().for_each(|item| self.store_item(place, item));
+                items.into_iter().for_each(|item| self.store_item(place, item));
             }
-        }
-    }
-
-    /// Whether the next items give a value, in order, to all of the part at `offset` but its padding.
-    fn sets_every_member(&self, ty: &Type, offset: u64, items: &mut std::slice::Iter<InitItem>) -> bool {
-        let Some(next) = items.as_slice().first().filter(|item| item.offset == offset && item.bits.is_none()) else {
-            return false;
-        };
-        if self.tree[next.value].ty.size() == ty.size() {
-            return items.next().is_some();
-        }
-        match (ty.element(), ty.as_record().filter(|record| !record.is_union).and_then(|record| record.layout())) {
-            (Some(element), _) => ty.array_length().zip(element.size()).is_some_and(|(length, size)| {
-                size > 0 && (0..length).all(|index| self.sets_every_member(element, offset + index * size, items))
-            }),
-            (_, Some(layout)) => {
-                layout.fields.iter().all(|it| self.sets_every_member(&it.ty, offset + it.offset, items))
-            }
-            _ => false,
         }
     }
 
@@ -92,10 +77,9 @@ impl Lowering<'_, '_> {
     }
 
     fn store_item(&mut self, whole: &Place, item: &InitItem) {
-        let node = &self.tree[item.value];
-        let ty = &node.ty.unqualified();
+        let ty = &self.tree[item.value].ty.unqualified();
         let part = |index: u64| whole.part(item.offset.wrapping_add(index * item.stride), item.bits, ty);
-        if matches!(&node.kind, ExprKind::String(literal) if *literal.bytes == [0]) && item.stride == 1 {
+        if init_lists::is_clearing(self.tree, item) {
             return self.zero(&part(0), self.word(item.count));
         }
         let value = self.value(item.value);

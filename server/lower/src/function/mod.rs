@@ -8,6 +8,7 @@ mod builtins;
 mod calls;
 mod conditions;
 mod constructors;
+mod init_lists;
 mod initializers;
 mod intrinsics;
 mod places;

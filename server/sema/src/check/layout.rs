@@ -25,13 +25,14 @@ pub(super) struct Packing {
 pub(super) fn lay_out(members: Vec<Member>, packing: Packing, target: &Target) -> Option<Layout> {
     let mut fields = Vec::with_capacity(members.len());
     let mut align = packing.align.unwrap_or(1);
-    let mut end = 0u128;
+    let (mut end, mut has_unnamed_bit_field) = (0u128, false);
     // Only on ARM do unnamed bit-fields align their record.
     let padding_aligns = matches!(target.architecture, Architecture::Arm | Architecture::Aarch64);
     for member in members {
         let (start, member_align) = place(&member, if packing.is_union { 0 } else { end }, packing, target);
         end = end.max(start + member.width.map_or(size_in_bits(&member.ty), u128::from));
         let is_padding = member.width.is_some_and(|width| width == 0 || member.name.is_none());
+        has_unnamed_bit_field |= is_padding;
         if !is_padding || padding_aligns {
             align = align.max(member_align);
         }
@@ -47,7 +48,12 @@ pub(super) fn lay_out(members: Vec<Member>, packing: Packing, target: &Target) -
         }
     }
     let size = end.div_ceil(8).next_multiple_of(align.into());
-    (size >> (target.pointer_bits() - 1) == 0).then_some(Layout { size: size as u64, align, fields })
+    (size >> (target.pointer_bits() - 1) == 0).then_some(Layout {
+        size: size as u64,
+        align,
+        fields,
+        has_unnamed_bit_field,
+    })
 }
 
 /// The first bit of a member that may start at bit `free`, and the alignment that it asks of its record.

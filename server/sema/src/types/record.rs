@@ -32,6 +32,7 @@ pub struct Layout {
     pub align: u64,
     /// In declaration order. Unnamed bit-fields are padding and are left out.
     pub fields: Vec<Field>,
+    pub has_unnamed_bit_field: bool,
 }
 
 #[derive(Clone, Debug)]
