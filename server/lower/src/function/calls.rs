@@ -60,10 +60,21 @@ impl<'a> Lowering<'a, '_> {
     fn arguments(&mut self, written: &[ExprId]) -> Vec<(Operand, ShapeId)> {
         let from_right = self.target().is_x86();
         let mut arguments = Vec::with_capacity(written.len());
+        let mut late = Vec::new();
         for index in 0..written.len() {
             let argument = written[if from_right { written.len() - 1 - index } else { index }];
-            let (ty, value) = (&self.tree[argument].ty, self.value(argument));
-            arguments.push((if is_aggregate(ty) { self.copy_of(value, ty) } else { value }, self.shape(ty)));
+            let (ty, mut value) = (&self.tree[argument].ty, self.value(argument));
+            match self.tree[argument].kind {
+                _ if !is_aggregate(ty) => {}
+                // GCC finds a struct in its turn, but copies it only as it makes the call.
+                ExprKind::Load(_) => late.push((index, argument)),
+                _ => value = self.copy_of(value, ty),
+            }
+            arguments.push((value, self.shape(ty)));
+        }
+        for (index, argument) in late {
+            self.at(argument);
+            arguments[index].0 = self.copy_of(arguments[index].0, &self.tree[argument].ty);
         }
         if from_right {
             arguments.reverse();

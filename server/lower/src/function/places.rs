@@ -135,8 +135,8 @@ impl Lowering<'_, '_> {
                 place
             }
             _ => {
-                let address = self.value(expr);
-                self.place_at(address, ty)
+                let (base, align) = (self.value(expr), self.object_align(expr));
+                Place { location: Location::Memory { base, offset: 0, align, bits: None }, ty: ty.clone() }
             }
         }
     }
@@ -159,6 +159,14 @@ impl Lowering<'_, '_> {
         natural.min(match &self.tree[object].kind {
             ExprKind::Member { base, field, .. } => common_align(self.object_align(*base), field.offset),
             ExprKind::Deref(pointer) | ExprKind::Index { pointer, .. } => self.pointer_align(*pointer),
+            // A struct's value stays where it is, which may be in a packed one.
+            ExprKind::Load(inner)
+            | ExprKind::Assign { target: inner, .. }
+            | ExprKind::Comma { rhs: inner, .. }
+            | ExprKind::Convert { operand: inner, .. } => self.object_align(*inner),
+            ExprKind::Conditional { then: Some(then), otherwise, .. } => {
+                self.object_align(*then).min(self.object_align(*otherwise))
+            }
             _ => natural,
         })
     }
