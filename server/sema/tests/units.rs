@@ -66,6 +66,28 @@ fn a_missing_include_skips_only_its_dependants() {
     );
 }
 
+#[test]
+fn a_record_on_which_compilers_differ_skips_its_function() {
+    check_skipped(
+        "struct point { int x, y; };
+        struct flags { unsigned mode : 3; };
+        void part(struct point p) { struct { struct point a; } s = {.a = p, .a.y = 1}; }
+        void range(struct point p) { struct point all[3] = {[0 ... 2] = p, [1].y = 1}; }
+        void whole(struct point p) { struct point all[3] = {p, p, [0] = {1}, [2].y = 1}; }
+        int generic(struct flags f) { return _Generic(f.mode, unsigned: 1, default: 0); }
+        int size(struct flags f) { return sizeof(0, f.mode); }
+        int promoted(struct flags f) { return sizeof(+f.mode); }",
+        expect![[r#"
+            part: compilers differ on an initialiser that changes part of a copied struct
+            range: compilers differ on an initialiser that changes part of a copied struct
+            whole: typed
+            generic: compilers differ on the type of a bit-field's value
+            size: compilers differ on the type of a bit-field's value
+            promoted: typed
+        "#]],
+    );
+}
+
 /// What `code` does to `static int v[2]`: nothing but read it, write it, or let it escape.
 fn usage(code: &str) -> &'static str {
     let usage = Unit::from_text(&format!("static int v[2];\n{code}")).usage(Name::new("v"));

@@ -80,9 +80,19 @@ impl Checker<'_> {
             | Assign { target: inner, .. }
             | CompoundAssign { target: inner, .. }
             | Step { target: inner, .. }
+            | Statements { result: Some(inner), .. }
             | Comma { rhs: inner, .. } => self.bit_width(*inner),
             _ => None,
         }
+    }
+
+    /// The type that `sizeof`, `typeof` or `_Generic` sees. GCC gives a narrow bit-field a type of its own.
+    pub(super) fn visible_type(&self, expr: ExprId) -> Checked<Type> {
+        let ty = self.ty(expr);
+        if self.bit_width(expr).zip(ty.as_int()).is_some_and(|(width, int)| width < int.bits && !ty.is_bool()) {
+            return problem(self.tree[expr].span, "compilers differ on the type of a bit-field's value");
+        }
+        Ok(ty)
     }
 
     /// The type of an expression after the integer promotions.

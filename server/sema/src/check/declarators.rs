@@ -100,7 +100,7 @@ impl Checker<'_> {
             TypeOrExpr::Type(name) => return Ok(self.type_name(name)),
             TypeOrExpr::Expr(expr) => self.expr(expr)?,
         };
-        let ty = self.ty(expr);
+        let ty = self.visible_type(expr)?;
         if is_evaluated(&ty) && !self.in_prototype && !self.tree.effects(expr).is_pure() {
             self.evaluate_with_lengths(expr)?;
         }

@@ -306,7 +306,7 @@ impl Checker<'_> {
     fn generic(&mut self, controlling: &TypeOrExpr, cases: &[ast::GenericAssociation], span: Span) -> Checked<ExprId> {
         let ty = match controlling {
             TypeOrExpr::Type(name) => self.inspected_type(name)?,
-            TypeOrExpr::Expr(expr) => self.value(expr).map(|value| self.ty(value).unqualified())?,
+            TypeOrExpr::Expr(expr) => self.value(expr).and_then(|value| self.visible_type(value))?.unqualified(),
         };
         let mut chosen = cases.iter().find(|case| case.ty.is_none());
         for case in cases {

@@ -3,6 +3,7 @@
 //! A list is read with a cursor: a stack of aggregates, each with the index of its current part. A designator resets
 //! the cursor, and a value without braces descends to the first part that it fits.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -66,6 +67,16 @@ struct Stores {
     end: u64,
     /// The member last chosen of each union, by the union's offset and layout.
     chosen: FxHashMap<(u64, *const Layout), u64>,
+    /// Where records were given whole as values that are not constants, by their layouts.
+    copies: FxHashMap<*const Layout, Vec<Range<u64>>>,
+}
+
+impl Stores {
+    /// Whether a record at this level was given whole before.
+    fn has_copied(&self, level: &Level) -> bool {
+        let copies = level.layout.as_ref().and_then(|layout| self.copies.get(&Arc::as_ptr(layout)));
+        copies.is_some_and(|copies| copies.iter().any(|bytes| bytes.contains(&level.whole.offset)))
+    }
 }
 
 impl Checker<'_> {
@@ -149,6 +160,13 @@ impl Checker<'_> {
             let ranges = self.designate(stores, &mut cursor, &entry.designators)?;
             let first_item = stores.items.len();
             if self.store_entry(stores, &mut cursor, &entry.value)? {
+                // GCC drops the rest of the copy, and Clang keeps it.
+                if cursor[1..].iter().any(|level| stores.has_copied(level)) {
+                    return problem(
+                        list.span,
+                        "compilers differ on an initialiser that changes part of a copied struct",
+                    );
+                }
                 length = length.max(cursor[0].index.saturating_add(1));
                 cursor.last_mut().into_iter().for_each(Level::advance);
             }
@@ -157,8 +175,21 @@ impl Checker<'_> {
                     return problem(list.span, "an initialiser is too large");
                 }
             }
+            self.note_copies(stores, first_item);
         }
         Ok(length)
+    }
+
+    fn note_copies(&self, stores: &mut Stores, first_item: usize) {
+        if self.body.returns.is_none() || self.needs_constant {
+            return;
+        }
+        for item in &stores.items[first_item..] {
+            if let Some(layout) = self.tree[item.value].ty.as_record().and_then(|record| record.layout()) {
+                let end = item.offset.saturating_add((item.count - 1) * item.stride).saturating_add(layout.size);
+                stores.copies.entry(Arc::as_ptr(&layout)).or_default().push(item.offset..end);
+            }
+        }
     }
 
     fn store_braced_scalar(
