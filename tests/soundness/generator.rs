@@ -16,8 +16,9 @@ void pc_label(int holds);
 #endif
 int g;
 static const unsigned char table[8] = {3, 1, 4, 1, 5, 9, 2, 200};
-struct pair { int first; short second; unsigned flags : 3; signed delta : 4; };
-union word { unsigned whole; unsigned char bytes[4]; };
+struct pair { int first; short second; unsigned flags : 3; signed delta : 4; _Bool ready : 1; };
+struct __attribute__((packed)) fields { _Bool on : 1; unsigned char mode : 3; short level : 9; long long rest : 19; };
+union word { unsigned whole; unsigned char bytes[4]; struct fields bits; };
 static int clamp(int x, int low, int high) { return x < low ? low : x > high ? high : x; }
 static void swap(int *x, int *y) { int t = *x; *x = *y; *y = t; }
 static void bump(int *x, const int *by) { *x = (*x & 63) + (*by & 3); g ^= 1; }
@@ -34,7 +35,7 @@ const OPENING: &str = "    b &= 15; g = 2; *p = a; *q = b;
     union word w = {u};
 ";
 
-const VARIABLES: [&str; 20] = [
+const VARIABLES: [&str; 25] = [
     "x",
     "x",
     "y",
@@ -55,6 +56,11 @@ const VARIABLES: [&str; 20] = [
     "t.delta",
     "w.whole",
     "w.bytes[1]",
+    "s.ready",
+    "w.bits.on",
+    "w.bits.mode",
+    "w.bits.level",
+    "w.bits.rest",
 ];
 
 pub struct Generator {
