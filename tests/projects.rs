@@ -134,6 +134,25 @@ fn verdicts_follow_the_target() {
 }
 
 #[test]
+fn no_verdict_ignores_a_pragma_that_changes_meaning() {
+    let source = r#"#pragma scalar_storage_order big-endian
+        union swapped { unsigned short v; unsigned char b[2]; };
+        #pragma scalar_storage_order default
+        union plain { unsigned short v; unsigned char b[2]; };
+        int ordered(void) { union swapped x = {1}; return x.b[0] ? 1 : 0; }
+        __attribute__((optimize("-fwrapv"))) int attributed(int x) { return x + 1 < x ? 1 : 0; }
+        #pragma GCC push_options
+        #pragma GCC optimize("O2", "wrapv")
+        int wrapping(int x) { return x + 1 < x ? 1 : 0; }
+        #pragma GCC pop_options
+        __attribute__((optimize("O0"))) int after(union plain x) { return x.v ? 1 : 0; }
+        __attribute__((optimize("-fwrapv"))) int declared(int x);
+        int declared(int x) { return x + 1 < x ? 1 : 0; }"#;
+    let report = Sandbox::with(&[("a.c", source)]).check(&["a.c", AMPLE_BUDGET]);
+    assert_eq!((report.labels().count(), report.statuses("after")), (2, vec!["covered"; 2]));
+}
+
+#[test]
 fn without_a_compiler_the_built_in_headers_serve() {
     let source = "#include <stdint.h>\n#include <stdio.h>\nint f(uint8_t c) { return c == EOF ? 1 : 0; }";
     let sandbox = Sandbox::with(&[("a.c", source)]);

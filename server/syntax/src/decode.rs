@@ -75,7 +75,7 @@ fn japanese(bytes: &[u8]) -> Option<String> {
 
 impl Encoding {
     /// The bytes that stood for `c` in the file, where they are not its UTF-8.
-    pub(crate) fn saved_bytes(self, c: char) -> Option<Vec<u8>> {
+    pub fn saved_bytes(self, c: char) -> Option<Vec<u8>> {
         let codec = match self {
             Self::Utf8 | Self::Utf16 => return None,
             Self::Windows1252 => WINDOWS_1252,

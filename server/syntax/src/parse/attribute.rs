@@ -1,6 +1,7 @@
 //! `__attribute__((…))` and `[[…]]`.
 
 use super::cursor::Cursor;
+use super::pragma::{OWN_OVERFLOW, defines_overflow};
 use super::{Parsed, Parser};
 use crate::ast::{Attribute, Expr, ExprKind};
 use crate::{DiagnosticKind, Symbol, TokenKind, sym};
@@ -70,6 +71,10 @@ impl Parser<'_> {
                 Err(fault) if fault.kind == DiagnosticKind::Limit || MEANINGFUL.contains(&name) => return Err(fault),
                 Err(_) => self.cursor = self.after_group(open),
             }
+        }
+        let wraps = |it: &Expr| matches!(&it.kind, ExprKind::String(text) if defines_overflow(&text.to_text()));
+        if name == "optimize" && arguments.iter().any(wraps) {
+            return Err(self.fault_at(start, OWN_OVERFLOW));
         }
         Ok(Attribute { name: Symbol::new(name), arguments, span: self.span_from(start) })
     }

@@ -1,6 +1,7 @@
 //! Declarations, initialisers and function definitions.
 
 use super::declarator::Naming;
+use super::pragma::OWN_OVERFLOW;
 use super::{Parsed, Parser};
 use crate::ast::{
     Declaration, Declarator, Derivation, Designator, Function, InitDeclarator, Initializer, InitializerEntry,
@@ -64,7 +65,9 @@ impl Parser<'_> {
         }
         let open = self.cursor.position;
         self.check_guesses(open)?;
-        match self.block().and_then(|body| self.check_function_end().map(|()| body)) {
+        let settings = self.pragmas.at(open);
+        let body = if settings.wraps || settings.may_wrap { Err(self.fault(OWN_OVERFLOW)) } else { self.block() };
+        match body.and_then(|body| self.check_function_end().map(|()| body)) {
             Ok(body) => {
                 Ok(Function { specifiers, declarator, old_style_declarations, body, span: self.span_from(start) })
             }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::cursor::Cursor;
 use super::grammar::Grammar;
 use super::keywords::Keywords;
+use super::pragma::{Pragmas, weak_pragma};
 use super::{Note, Parsed, Parser, Scopes};
-use crate::ast::{DirectiveKind, ExprKind, ItemKind};
-use crate::lexer::{Lexicon, tokenize};
+use crate::ast::{DirectiveKind, ItemKind};
 use crate::preprocess::{Guesses, Output};
 use crate::symbol::mix;
 use crate::token::flag;
@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
             cursor: Cursor { position: 0, class: sym::EMPTY, start: 0, end: 0 },
             scopes: Scopes::default(),
             guesses: Guesses::new(&source.guesses),
-            packing: packing(&source.tokens),
+            pragmas: Pragmas::new(&source.tokens),
             item: ItemId(0),
             item_start: 0,
             depth: 0,
@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
 
     fn fingerprint(&self, end: usize) -> u64 {
         let tokens = &self.tokens[self.item_start..end];
-        let start = self.pack_at(self.item_start).map_or(0, u64::from);
+        let start = self.pragmas.at(self.item_start).hash();
         tokens.iter().enumerate().fold(start, |hash, (index, token)| {
             let is_left_out = token.has(flag::LINE_NUMBER) && self.is_assert_line(&tokens[..index], token);
             mix(hash, if is_left_out { 0 } else { token.text.stable_hash() ^ (token.kind as u64) << 56 })
@@ -211,52 +211,4 @@ impl<'a> Parser<'a> {
 
 fn same_fault(a: &Item, b: &Item) -> bool {
     matches!((&*a.kind, &*b.kind), (ItemKind::Broken(a), ItemKind::Broken(b)) if a.cause == b.cause && a.at.start == b.at.start)
-}
-
-/// The words of a pragma after `#pragma`.
-fn pragma_words(pragma: &Token) -> Vec<&'static str> {
-    tokenize(pragma.text.as_str(), Lexicon::default()).iter().skip(2).map(|token| token.text.as_str()).collect()
-}
-
-fn weak_pragma(pragma: &Token) -> Option<ItemKind> {
-    match pragma_words(pragma)[..] {
-        ["weak", name] => Some(ItemKind::PragmaWeak { name: Symbol::new(name), target: None }),
-        ["weak", name, "=", target] => {
-            Some(ItemKind::PragmaWeak { name: Symbol::new(name), target: Some(Symbol::new(target)) })
-        }
-        _ => None,
-    }
-}
-
-/// Follows `#pragma pack` as GCC does.
-fn packing(tokens: &[Token]) -> Vec<(usize, Option<u32>)> {
-    let (mut changes, mut stack, mut limit) = (Vec::new(), Vec::new(), None);
-    let is_pack = |token: &Token| token.kind == TokenKind::Pragma && token.text.as_str().starts_with("#pragma pack");
-    for (index, token) in tokens.iter().enumerate().filter(|(_, token)| is_pack(token)) {
-        let words = pragma_words(token);
-        let ["pack", "(", operands @ .., ")"] = &words[..] else { continue };
-        let number = operands.iter().find_map(|word| match super::literal::number(word) {
-            Ok(ExprKind::Integer(integer)) => Some(integer.value),
-            _ => None,
-        });
-        let label =
-            operands.iter().skip(1).copied().find(|word| word.starts_with(|c: char| c == '_' || c.is_alphabetic()));
-        match operands.first().copied() {
-            _ if number.is_some_and(|number| ![0, 1, 2, 4, 8, 16].contains(&number)) => continue,
-            Some("push") if stack.len() >= limits::NESTING => continue,
-            Some("push") => stack.push((label, limit)),
-            Some("pop") => {
-                let labelled = label.and_then(|_| stack.iter().rposition(|saved| saved.0 == label));
-                stack.truncate(labelled.map_or(stack.len(), |at| at + 1));
-                limit = stack.pop().map_or(limit, |saved| saved.1);
-            }
-            None => limit = None,
-            Some(_) => {}
-        }
-        if let Some(number) = number {
-            limit = Some(number as u32).filter(|&number| number != 0);
-        }
-        changes.push((index, limit));
-    }
-    changes
 }

@@ -15,6 +15,7 @@ mod grammar;
 mod items;
 mod keywords;
 pub(crate) mod literal;
+mod pragma;
 mod recover;
 mod shadow;
 mod specifiers;
@@ -30,6 +31,7 @@ use std::cell::Cell;
 use self::cursor::Cursor;
 use self::grammar::Grammar;
 use self::keywords::Keywords;
+use self::pragma::Pragmas;
 use self::shadow::Shadow;
 use crate::preprocess::{Guesses, Output};
 use crate::{DiagnosticKind, ItemId, Span, Standard, Symbol, Token, limits};
@@ -64,8 +66,7 @@ struct Parser<'a> {
     cursor: Cursor,
     scopes: Scopes,
     guesses: Guesses,
-    /// Where each `#pragma pack` stands, and the limit from there on.
-    packing: Vec<(usize, Option<u32>)>,
+    pragmas: Pragmas,
     /// The item being read, and its first token.
     item: ItemId,
     item_start: usize,

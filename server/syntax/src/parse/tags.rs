@@ -3,7 +3,7 @@
 use super::declarator::Naming;
 use super::{Parsed, Parser};
 use crate::ast::{Attribute, Enum, Enumerator, Field, Member, Name, Record, TypeName};
-use crate::sym;
+use crate::{Symbol, sym};
 
 impl Parser<'_> {
     /// The keyword, attributes and tag.
@@ -30,15 +30,15 @@ impl Parser<'_> {
                     members.push(self.member()?);
                 }
             }
-            pack = self.pack_at(self.cursor.end);
+            let settings = self.pragmas.at(self.cursor.end);
+            pack = settings.pack;
+            if settings.orders_bytes {
+                let name = Symbol::new("scalar_storage_order");
+                attributes.push(Attribute { name, arguments: Vec::new(), span: self.span_from(start) });
+            }
             self.gnu_attributes(&mut attributes)?;
         }
         Ok(Record { is_union, tag, members, attributes, pack, span: self.span_from(start) })
-    }
-
-    /// The `#pragma pack` limit in force before token `position`.
-    pub(super) fn pack_at(&self, position: usize) -> Option<u32> {
-        self.packing[..self.packing.partition_point(|&(at, _)| at < position)].last()?.1
     }
 
     fn member(&mut self) -> Parsed<Member> {

@@ -11,7 +11,7 @@ use crate::{DiagnosticKind, FileId, Symbol, Token, TokenKind, limits};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Group {
     in_else: bool,
-    has_alternatives: bool,
+    pub has_alternatives: bool,
     /// The name whose absence chose the branch while an include is missing, and the index of the group's first token.
     pub guess: Option<(Symbol, usize)>,
 }
@@ -145,6 +145,7 @@ impl Preprocessor<'_> {
                 _ if self.is_unclosed(hash) => {}
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
+                "define" | "undef" => self.note_skipped_definition(),
                 "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
                     let line = self.rest_of_line();
                     if !self.next_branch(at, word) || seeking && (word == "else" || self.holds(at, word, line)) {

@@ -5,9 +5,11 @@
 //! in or out as a whole is what it is, and is spared.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::Preprocessor;
+use super::include::Guard;
 use super::macros::Macro;
+use super::{Event, Preprocessor};
 use crate::{Symbol, Token};
 
 #[derive(Clone, Debug)]
@@ -27,13 +29,31 @@ impl Preprocessor<'_> {
         if self.output.missing_includes.is_empty() {
             return;
         }
-        let file = self.frame().file;
-        let is_open = |text: &str| !text.starts_with('_') && !CONVENTIONAL.contains(&text);
         let guess = match self.macros.get(name.text) {
             Some(definition) => definition.guess,
-            None => Some(name.text).filter(|name| is_open(name.as_str()) && !self.file(file).is_system),
+            None => self.may_be_missing(name.text).then_some(name.text),
         };
         guess.into_iter().for_each(|name| self.guess_group(name));
+    }
+
+    fn may_be_missing(&self, name: Symbol) -> bool {
+        let is_open = !name.as_str().starts_with('_') && !CONVENTIONAL.contains(&name.as_str());
+        is_open && !self.output.missing_includes.is_empty() && !self.is_in_system_header()
+    }
+
+    fn is_in_system_header(&self) -> bool {
+        self.frames.last().is_some_and(|frame| self.file(frame.file).is_system)
+    }
+
+    /// Reads the name of a `#define` or `#undef` in a skipped branch. If a guess skipped it, the macro rests on that.
+    pub(super) fn note_skipped_definition(&mut self) {
+        let frame = self.frame();
+        let Some((guess, _)) = frame.groups.last().and_then(|group| group.guess) else { return };
+        let Some(name) = frame.lexer.next_in_line() else { return };
+        if let Some(old) = self.macros.get(name.text).filter(|old| old.guess.is_none()) {
+            let definition = Macro { guess: Some(guess), ..Macro::clone(old) };
+            self.record(Event::Define(name.text, Some(Arc::new(definition))));
+        }
     }
 
     fn guess_group(&mut self, name: Symbol) {
@@ -54,8 +74,16 @@ impl Preprocessor<'_> {
 
     /// The guess on which a macro defined here rests. In `#ifndef MIN`, a `MIN(a, b)` or an empty `MIN` is a stand-in
     /// for the same thing, while `#ifndef SIZE` and a value is a setting's default.
-    pub(super) fn guess_behind(&mut self, name: Symbol, definition: &Macro) -> Option<Symbol> {
-        let (guess, _) = self.frame().groups.iter().rev().find_map(|group| group.guess)?;
+    pub(super) fn guess_behind(&self, name: Symbol, definition: &Macro) -> Option<Symbol> {
+        let (frame, includers) = self.frames.split_last()?;
+        let own = frame.groups.iter().rev().find_map(|group| group.guess);
+        let choices = includers.iter().flat_map(|frame| &frame.groups).filter(|group| group.has_alternatives);
+        let of_header = || choices.filter_map(|group| group.guess).next_back().filter(|_| !self.is_in_system_header());
+        // A header's first default looks like an include guard.
+        let is_default = !includers.is_empty()
+            && matches!(frame.guard, Guard::Open(guard) if guard == name)
+            && self.may_be_missing(name);
+        let guess = own.or_else(of_header).map(|(guess, _)| guess).or(is_default.then_some(name))?;
         let is_stand_in = guess == name && (definition.parameters.is_some() || definition.body.is_empty());
         (!is_stand_in).then_some(guess)
     }

@@ -116,6 +116,25 @@ int extra(void) {\n#ifdef __cplusplus\n#endif\n  return MIN(1, 2);\n}
 }
 
 #[test]
+fn a_macro_that_a_missing_header_may_replace_is_never_guessed() {
+    const CODE: &str = "#include \"defaults.h\"
+#define LENGTH 8\n#define KEPT 8
+#ifdef BIG\n#undef LENGTH\n#define LENGTH 300\n#include \"big.h\"\n#else\n#include \"small.h\"\n#endif
+int replaced(void) { return LENGTH; }
+int chosen(void) { return WIDTH; }
+int first(void) { return DEPTH; }
+int kept(void) { return KEPT; }
+";
+    let read = |prefix: &str| {
+        let headers = [("defaults.h", "#ifndef DEPTH\n#define DEPTH 8\n#endif\n"), ("small.h", "#define WIDTH 8\n")];
+        let unit = parse_files(&[("a.c", &format!("{prefix}{CODE}")), headers[0], headers[1]], &builtin());
+        outline(&unit).into_iter().filter(|item| !item.contains(':')).collect::<Vec<_>>()
+    };
+    assert_eq!(read(""), ["replaced", "chosen", "first", "kept"]);
+    assert_eq!(read("#include \"config.h\"\n"), ["kept"]);
+}
+
+#[test]
 fn in_an_editor_a_half_typed_comment_hides_nothing_below() {
     const CODE: &str = "int f(void) {\n  /* why\n}\nint g(void) {\n  /* later */\n}\n";
     let typed = Options { is_being_typed: true, ..builtin() };
