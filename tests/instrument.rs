@@ -101,3 +101,38 @@ fn awkward_code_keeps_its_meaning() {
         assert_eq!(output(&sandbox), expected);
     }
 }
+
+/// Checks that the instrumented and the scored build of `a.c` print what the plain one does.
+fn assert_same_output(sandbox: &Sandbox, flags: &[&str]) {
+    run(sandbox.command("gcc").arg("a.c").args(flags)).success();
+    let expected = output(sandbox);
+    build(sandbox, "gcc", &["a.c", ALL], flags);
+    assert_eq!(output(sandbox), expected);
+    assert_eq!(sandbox.tightcov(&[&["cc", ALL, "gcc", "a.c"], flags].concat()).success().stderr, "");
+    assert_eq!(output(sandbox), expected);
+}
+
+#[test]
+fn temporaries_live_as_long_as_they_did() {
+    let source = r#"#include <stdio.h>
+        struct s { int a[2], x; };
+        static struct s made(int n) { return (struct s){{n, n + 1}, n}; }
+        static struct s *same(struct s *p) { return p; }
+        int main(int n, char **words) {
+            struct s *p;
+            p = &(struct s){.x = n + 7};
+            printf("%d %d %d ", (int[]){10, 20}[n], n[(int[]){30, 40}], made(n).a[n]);
+            printf("%d %d %d\n", same(&(struct s){.x = n})->x, p->x, ++same(&(struct s){.x = n})->x);
+        }"#;
+    assert_same_output(&Sandbox::with(&[("a.c", source)]), &["-fsanitize=address"]);
+}
+
+#[test]
+fn literals_keep_the_bytes_that_were_saved() {
+    let source = r#"#include <stdio.h>
+        #define UNIT "°C"
+        int main(int n, char **words) { printf("%d %d %d\n", (int)sizeof UNIT, UNIT[0] == '°', n && "µ1"[n] == '1'); }"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", source.chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert_same_output(&sandbox, &["-w"]);
+}

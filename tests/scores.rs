@@ -62,7 +62,9 @@ fn parallel_tests_add_up_and_print_what_they_did() {
     for compiler in ["gcc", "clang"] {
         let sandbox = project();
         let output = make(&sandbox, compiler, "test");
-        assert!(output.contains("check.c:7 1 0 2\n") && output.contains("check.c:7 -1 1 2\n"), "{output}");
+        let mut lines: Vec<_> = output.lines().collect();
+        lines.sort_unstable();
+        assert_eq!(lines, ["check.c:7 -1 1 2", "check.c:7 1 0 2"]);
         assert_eq!(sandbox.read("sign.d"), "sign.o: sign.c sign.h\n");
         let report = score(&sandbox);
         assert_eq!(tested(&report, "sign"), ["x > LIMIT", "!(x > LIMIT)", "x < 0"]);
@@ -109,6 +111,27 @@ fn cmake_builds_are_scored_out_of_tree() {
     run(sandbox.command("cmake").args(["--build", "build"])).success();
     run(sandbox.command(sandbox.path("build/check")).arg("0")).success();
     assert_eq!(tested(&score(&sandbox), "sign"), ["!(x > LIMIT)", "!(x < 0)"]);
+}
+
+#[test]
+fn file_names_and_the_macros_of_flags_are_the_compilers_own() {
+    let source = r#"#include <stdio.h>
+        #include "name.h"
+        int main(int n, char **words) {
+            printf("%s %s %s\n", name(n), __FILE__, __BASE_FILE__);
+        #if defined __SANITIZE_ADDRESS__ || defined __OPTIMIZE_SIZE__ || !defined __PIE__
+            puts("flagged");
+        #endif
+        }"#;
+    let header = r#"static inline const char *name(int n) { return n ? __FILE__ : ""; }"#;
+    let sandbox = Sandbox::with(&[("src/a.c", source), ("inc/name.h", header)]);
+    for flags in ["-Iinc", "-I ./inc -fsanitize=undefined,address", "-Iinc -Oz", "-Iinc -fno-pie -no-pie"] {
+        let printed = |wrapper: &str| {
+            run(sandbox.command("sh").args(["-c", &format!("{wrapper} gcc {flags} src/a.c && ./a.out")])).success()
+        };
+        let (plain, scored) = (printed(""), printed(&format!("'{BINARY}' cc")));
+        assert_eq!((scored.stdout, scored.stderr), (plain.stdout, plain.stderr), "{flags}");
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! The user's command runs first as it is, so its messages, exit status and dependency files are the compiler's own.
 //! It then runs again on the instrumented sources, to replace its output.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
@@ -81,9 +82,12 @@ impl SecondRun<'_> {
         let snapshot = self.workspace.snapshot_as_compiled(source, self.command_line)?;
         snapshot.refuse_mistakes()?;
         let build = (absolute(Path::new(".")).into_os_string(), source.to_string_lossy(), self.command_line);
+        let written = include_folders(self.command_line).chain([folder_of(source)]);
+        let folders: Vec<_> = written.map(|folder| (folder, absolute(folder))).collect();
         let name = |path: &Path| {
-            let inside = path.strip_prefix(folder_of(snapshot.path()));
-            inside.map_or(path.to_owned(), |inside| folder_of(source).join(inside)).to_string_lossy().into_owned()
+            let spellings = folders.iter().filter_map(|(written, real)| Some((written, path.strip_prefix(real).ok()?)));
+            let nearest = spellings.max_by_key(|(_, inside)| Reverse(inside.components().count()));
+            nearest.map_or(path.to_owned(), |(folder, inside)| folder.join(inside)).to_string_lossy().into_owned()
         };
         let Instrumented { code, hits, omissions } =
             snapshot.instrument_for_scoring(store::digest(&build) as u64, &name)?;
@@ -93,6 +97,16 @@ impl SecondRun<'_> {
         let written = std::fs::create_dir(folder).and_then(|()| std::fs::write(&copy, code));
         written.map_err(|error| Error::writing(&copy, error)).map(|()| copy)
     }
+}
+
+/// As they are written, since a compiler starts a header's `__FILE__` with that.
+fn include_folders(words: &[String]) -> impl Iterator<Item = &Path> {
+    words.iter().enumerate().filter_map(|(index, word)| {
+        match ["-I", "-iquote", "-isystem"].iter().find_map(|flag| word.strip_prefix(flag))? {
+            "" => words.get(index + 1).map(Path::new),
+            joined => Some(Path::new(joined)),
+        }
+    })
 }
 
 /// The arguments for compiling preprocessed sources, and where the sources are among them.

@@ -25,6 +25,9 @@ const PAGE: usize = 1 << 16;
 const RUNTIME_NEEDS: &[&str] =
     &["open", "close", "lseek", "mmap", "pipe", "write", "fork", "waitpid", "alarm", "utimes", "syscall"];
 
+/// Compilers predefine these plain words. Where one is left after preprocessing, the program has undefined it.
+const SYSTEM_NAMES: &str = "#undef linux\n#undef unix\n#undef i386\n";
+
 const EVALUATION: &str = include_str!("hooks/evaluation.h");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +93,7 @@ pub fn instrument_for_scoring(unit: &Unit, recordings: &[Recording], name: &dyn 
     let clashes = RUNTIME_NEEDS.iter().filter(|name| unit.symbol(Name::new(name)).is_some_and(|it| it.is_static));
     let renames: String = clashes.map(|name| format!("#define {name} {RENAMED}{name}\n")).collect();
     format!(
-        "#define TIGHTCOV_LABELS {size}\n#define TIGHTCOV_PAGE {PAGE}\n#define TIGHTCOV_RECORDINGS {rows}\n{}{EVALUATION}{}{renames}{program}",
+        "#define TIGHTCOV_LABELS {size}\n#define TIGHTCOV_PAGE {PAGE}\n#define TIGHTCOV_RECORDINGS {rows}\n{}{EVALUATION}{}{renames}{SYSTEM_NAMES}{program}",
         include_str!("hooks/scoring.h"),
         include_str!("hooks/recording.h"),
     )

@@ -4,6 +4,7 @@ use tightcov_labels::{Place, Predicate, Term, TermKind};
 use tightcov_sema::{ExprId, Tree, Unit};
 
 use super::guarded::{arithmetic_name, overflow_name};
+use super::render::with_saved_bytes;
 use crate::literal;
 
 pub struct Printer<'a> {
@@ -32,7 +33,8 @@ impl Printer<'_> {
     }
 
     pub fn text(&self, expr: ExprId) -> String {
-        self.unit.syntax().expanded_text(self.tree[expr].span)
+        let (syntax, span) = (self.unit.syntax(), self.tree[expr].span);
+        with_saved_bytes(syntax, syntax.tokens_of(span), syntax.expanded_text(span))
     }
 
     fn has_effects(&self, predicate: &Predicate) -> bool {

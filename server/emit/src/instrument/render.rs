@@ -1,5 +1,6 @@
 //! Applies edits of tokens, to the text that the user wrote or to the preprocessed tokens.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
@@ -55,6 +56,9 @@ pub fn in_place(unit: &Unit, edits: &Edits) -> String {
         out += &file.text[copied..range.start as usize];
         if edits.0.range(tokens.clone()).all(is_outside) {
             out += &shield(first.map_or("", |edit| &edit.before), range.start);
+            if original.starts_with('#') {
+                out += &format!("\n#line {}\n", file.line(range.start));
+            }
             out += original;
             out += &shield(last.map_or("", |edit| &edit.after), range.end);
         } else {
@@ -63,7 +67,32 @@ pub fn in_place(unit: &Unit, edits: &Edits) -> String {
         }
         copied = range.end as usize;
     }
-    out + file.text[copied..].trim_end_matches('\x1a')
+    out += file.text[copied..].trim_end_matches('\x1a');
+    with_saved_bytes(unit, unit.tokens().iter().filter(|token| token.spelling_range().file == FileId::MAIN), out)
+}
+
+/// What we write is UTF-8, so a literal from a file in another encoding needs escapes to keep its bytes.
+fn escaped(unit: &Unit, token: &Token) -> Option<String> {
+    let text = token.text.as_str();
+    if !matches!(token.kind, TokenKind::String | TokenKind::Char)
+        || text.is_ascii()
+        || text.starts_with(['L', 'u', 'U'])
+    {
+        return None;
+    }
+    let encoding = unit.file(token.spelling_range().file).encoding;
+    let escape = |c: char| match encoding.saved_bytes(c).filter(|_| !c.is_ascii()) {
+        Some(bytes) => bytes.iter().map(|byte| format!("\\{byte:03o}")).collect(),
+        None => c.to_string(),
+    };
+    Some(text.chars().map(escape).collect::<String>()).filter(|escaped| escaped != text)
+}
+
+/// `text`, with the literals among `tokens` [`escaped`].
+pub fn with_saved_bytes<'a>(unit: &Unit, tokens: impl IntoIterator<Item = &'a Token>, text: String) -> String {
+    let literals: BTreeMap<_, _> =
+        tokens.into_iter().filter_map(|token| Some((token.text.as_str(), escaped(unit, token)?))).collect();
+    literals.iter().fold(text, |text, (written, escaped)| text.replace(written, escaped))
 }
 
 /// The tokens that share this one's outermost macro invocation, and where that is written.
@@ -83,7 +112,7 @@ fn expansion(unit: &Unit, tokens: Range<usize>, edits: &Edits) -> String {
             let words = token.text.as_str().trim_start_matches(['#', ' ']).trim_start_matches("pragma");
             format!("_Pragma(\"{}\")", words.replace('\\', r"\\").replace('"', "\\\""))
         };
-        let spelling = if token.kind == TokenKind::Pragma { pragma() } else { spelling(token).to_owned() };
+        let spelling = if token.kind == TokenKind::Pragma { pragma().into() } else { spelling(unit, token) };
         text.push(' ');
         edits.write(index, &spelling, &mut text);
     }
@@ -102,8 +131,21 @@ fn shielded(unit: &Unit, text: &str, painted: &BTreeSet<&str>, line: u32) -> Str
     format!("\n{hide}#line {line}\n{text}\n{restore}#line {line}\n")
 }
 
-fn spelling(token: &Token) -> &'static str {
-    if token.in_directive() { "" } else { token.text.as_str() }
+fn spelling(unit: &Unit, token: &Token) -> Cow<'static, str> {
+    if token.in_directive() {
+        return "".into();
+    }
+    // Only the compiler knows how its command spells a file's name.
+    if is_made_by(unit, token, "__FILE__") {
+        return "__FILE__".into();
+    }
+    escaped(unit, token).map_or(token.text.as_str().into(), Cow::Owned)
+}
+
+/// Whether `token` is the absolute path that this built-in macro gave, as opposed to a name from `#line`.
+fn is_made_by(unit: &Unit, token: &Token, builtin: &str) -> bool {
+    let FileRange { file, start, end } = token.spelling_range();
+    token.text.as_str().starts_with("\"/") && unit.file(file).text.get(start as usize..end as usize) == Some(builtin)
 }
 
 /// Every token, on the line of the file that it comes from.
@@ -122,10 +164,12 @@ pub fn preprocessed(unit: &Unit, edits: &Edits, name: &dyn Fn(&Path) -> String) 
         }
         position = Some((range.file, line));
         if token.kind == TokenKind::Pragma {
-            out.extend(["\n", token.text.as_str(), "\n"]);
+            edits.write(index, &format!("\n{}\n", token.text), &mut out);
             position = None;
+        } else if is_made_by(unit, token, "__BASE_FILE__") {
+            edits.write(index, &literal::string(name(&unit.file(FileId::MAIN).path).as_bytes()), &mut out);
         } else {
-            edits.write(index, spelling(token), &mut out);
+            edits.write(index, &spelling(unit, token), &mut out);
         }
     }
     out + "\n"

@@ -4,10 +4,12 @@
 //! The program still evaluates each expression exactly once.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 use tightcov_labels::{Anchor, Plan, Predicate};
 use tightcov_sema::{Directive, ExprId, ExprKind, IntKind, Node, Span, StmtId, StmtKind, Tree, Type, Unit};
+use tightcov_syntax::{Token, TokenKind};
 
 use super::Annotated;
 use super::guarded::arithmetic_name;
@@ -24,6 +26,12 @@ struct Weaver<'a> {
     declarations: BTreeMap<&'static str, BTreeSet<String>>,
     seen: FxHashSet<ExprId>,
 }
+
+/// The pragmas that apply to the statement after them.
+const STATEMENT_PRAGMAS: &[&str] =
+    &["GCC unroll", "GCC ivdep", "GCC novector", "clang loop", "unroll", "nounroll", "omp ", "acc "];
+
+const BIND: &str = "__extension__({ __auto_type tightcov_p = (";
 
 /// Text to put around some code.
 type Wrapping = (String, String);
@@ -59,8 +67,19 @@ impl Weaver<'_> {
     }
 
     /// Edits go from the inside out, so this surrounds those made so far.
-    fn wrap(&mut self, span: Span, (open, close): Wrapping) {
+    fn wrap(&mut self, span: Span, wrapping: Wrapping) {
+        self.wrap_tokens(self.unit.syntax().token_indices(span), wrapping);
+    }
+
+    /// As [`Self::wrap`], and also around the pragmas that belong to the statement.
+    fn wrap_statement(&mut self, span: Span, wrapping: Wrapping) {
         let tokens = self.unit.syntax().token_indices(span);
+        let earlier = self.unit.syntax().tokens()[..tokens.start].iter().rev();
+        let pragmas = earlier.take_while(|token| is_of_next_statement(token)).count();
+        self.wrap_tokens(tokens.start - pragmas..tokens.end, wrapping);
+    }
+
+    fn wrap_tokens(&mut self, tokens: Range<usize>, (open, close): Wrapping) {
         if !open.is_empty() {
             self.edits.at(tokens.start).before.insert_str(0, &open);
         }
@@ -104,9 +123,9 @@ impl Weaver<'_> {
         let is_sequence = matches!(self.tree[stmt].kind, StmtKind::Sequence(_));
         let (before, after) = (as_statement(before), as_statement(after));
         if !is_in_list && (is_sequence || !before.is_empty() || !after.is_empty()) {
-            self.wrap(span, (format!("{{ {before}"), format!("{after} }}")));
+            self.wrap_statement(span, (format!("{{ {before}"), format!("{after} }}")));
         } else {
-            self.wrap(span, (before, after));
+            self.wrap_statement(span, (before, after));
         }
     }
 
@@ -134,6 +153,11 @@ impl Weaver<'_> {
         if keeps_truth && !keeps_value && !is_also_result {
             let truth = self.declare("int", truth_name(expr));
             self.wrap(tree[expr].span, (format!("({truth} = !!("), format!("), {probes}{truth})")));
+        } else if keeps_truth && matches!(parent, Node::Expr(it) if is_also_result && tree[it].ty.is_opaque()) {
+            // No variable of ours can hold a complex value.
+            let truth = self.declare("int", truth_name(expr));
+            let close = format!("); {truth} = !!tightcov_p; {probes}tightcov_p; }})");
+            self.wrap(tree[expr].span, (BIND.to_owned(), close));
         } else if keeps_truth || keeps_value || !probes.is_empty() {
             let wrapping = self.keeping_value(expr, keeps_truth, &probes);
             self.wrap(tree[expr].span, wrapping);
@@ -157,12 +181,18 @@ impl Weaver<'_> {
         };
         if !self.tree[expr].ty.is_pointer() {
             (format!("({value} = ("), format!("), {truth}{probes}{value})"))
+        } else if makes_temporary(self.tree, expr) {
+            (format!("({value} = (tightcov_pointer)("), format!("), {truth}{probes}{})", self.kept_pointer(expr)))
         } else if self.tree.int_constant(expr) == Some(0) {
             (format!("({truth}{probes}(void *)("), "))".to_owned())
         } else {
-            let close = format!("); {value} = (tightcov_pointer)tightcov_p; {truth}{probes}tightcov_p; }})");
-            ("__extension__({ __auto_type tightcov_p = (".to_owned(), close)
+            (BIND.to_owned(), format!("); {value} = (tightcov_pointer)tightcov_p; {truth}{probes}tightcov_p; }})"))
         }
+    }
+
+    /// The kept value of a pointer, in its own type.
+    fn kept_pointer(&self, expr: ExprId) -> String {
+        format!("(__typeof__(((void)0, {}))){}", self.printer.text(expr), value_name(expr))
     }
 
     /// Fires `probes` between the operands of `expr` and the operation.
@@ -178,6 +208,14 @@ impl Weaver<'_> {
             &ExprKind::Index { pointer, index } => {
                 let first = if tree[pointer].span.start < tree[index].span.start { pointer } else { index };
                 let bracket = operator(first);
+                if makes_temporary(tree, expr) {
+                    let second = if first == pointer { index } else { pointer };
+                    let [open, middle] = [first, second].map(|operand| self.declare_value(operand));
+                    let element = format!("{} + {}", self.kept_pointer(pointer), value_name(index));
+                    self.replace(bracket, format!("), {middle} = ("));
+                    self.replace(span.last_token(), format!("), {probes}{element}))"));
+                    return self.wrap(span, (format!("(*({open} = ("), String::new()));
+                }
                 let starts = ["__auto_type tightcov_p = (".to_owned(), format!("{} = (", self.declare_value(index))];
                 let [open, middle] = if first == pointer { [&starts[0], &starts[1]] } else { [&starts[1], &starts[0]] };
                 let keep = format!("{} = tightcov_p", self.declare_value(pointer));
@@ -197,8 +235,9 @@ impl Weaver<'_> {
     fn update(&mut self, expr: ExprId, target: ExprId, value: Option<ExprId>, computation: &Type, probes: &str) {
         let tree = self.tree;
         let is_pure = tree.effects(target).is_pure();
-        // A second read of a volatile would show, and a bit-field has no address.
-        if tree[target].ty.is_volatile() || !is_pure && bit_field_width(tree, target).is_some() {
+        // A second read of a volatile would show, a bit-field has no address, and a temporary none that lasts.
+        let has_no_address = bit_field_width(tree, target).is_some() || makes_temporary(tree, target);
+        if tree[target].ty.is_volatile() || !is_pure && has_no_address {
             return;
         }
         let old = self.declare(arithmetic_name(computation), value_name(target));
@@ -235,6 +274,20 @@ impl Weaver<'_> {
         };
         self.declare(ty, value_name(expr))
     }
+}
+
+fn is_of_next_statement(token: &Token) -> bool {
+    let words = token.text.as_str().strip_prefix("#pragma ").filter(|_| token.kind == TokenKind::Pragma);
+    words.is_some_and(|words| STATEMENT_PRAGMAS.iter().any(|start| words.starts_with(start)))
+}
+
+/// Whether `expr` makes an object that would die with a statement expression around it.
+fn makes_temporary(tree: &Tree, expr: ExprId) -> bool {
+    tree.walk_exprs(expr).any(|part| match tree[part].kind {
+        ExprKind::CompoundLiteral { .. } => true,
+        ExprKind::Call { .. } => tree[part].ty.as_record().is_some(),
+        _ => false,
+    })
 }
 
 fn bit_field_width(tree: &Tree, place: ExprId) -> Option<u8> {
