@@ -47,7 +47,7 @@ impl Database {
     pub fn parse(path: &Path, text: &str) -> Result<Self, Mistake> {
         if path.ends_with(FLAGS) {
             let lines = text.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty());
-            let flags = lines.flat_map(split_flag_line).map(String::from).collect();
+            let flags = lines.map(String::from).collect();
             let shared = Command { directory: folder_of(path).to_owned(), compiler: None, flags };
             return Ok(Self { shared: Some(shared), ..Self::default() });
         }
@@ -107,14 +107,6 @@ impl Command {
             words.next_if(|word| launcher.ends_with("tightcov") && word == "cc");
         }
         Self { directory, compiler: words.next_if(|word| !word.starts_with('-')), flags: words.collect() }
-    }
-}
-
-/// A line is one word, but people also write `-I include`.
-fn split_flag_line(line: &str) -> Vec<&str> {
-    match line.split_once([' ', '\t']) {
-        Some((flag @ ("-I" | "-D" | "-U" | "-isystem" | "-iquote" | "-include"), value)) => vec![flag, value.trim()],
-        _ => vec![line],
     }
 }
 

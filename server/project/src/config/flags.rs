@@ -55,6 +55,18 @@ const HARMLESS: &[&str] = &[
     "-fpic",
     "-fPIE",
     "-fpie",
+    "-fno-PIC",
+    "-fno-pic",
+    "-fno-PIE",
+    "-fno-pie",
+    "-fno-inline",
+    "-fopenmp",
+    "-fstack-protector",
+    "-fstack-protector-all",
+    "-fstack-protector-strong",
+    "-fno-stack-protector",
+    "-fsanitize=address",
+    "-fsanitize=thread",
     "-fgnu89-inline",
     "-O",
     "-O0",
@@ -63,6 +75,7 @@ const HARMLESS: &[&str] = &[
     "-O3",
     "-Os",
     "-Og",
+    "-Oz",
 ];
 
 /// Flags that change what code means in ways that we do not follow.
@@ -76,6 +89,31 @@ const UNMODELLED: &[&str] = &[
     "-Ofast",
     "-mint8",
     "-malign-double",
+    "-mstructure-size-boundary=",
+    "-funsafe-math-optimizations",
+    "-fno-delete-null-pointer-checks",
+    "-fms-extensions",
+    "-fplan9-extensions",
+    "-finput-charset=",
+    "-fexec-charset=",
+    "-trigraphs",
+];
+
+/// Flags that we read and whose value may be the next word.
+const WITH_VALUE: &[&str] = &[
+    "-I",
+    "-D",
+    "-U",
+    "-iquote",
+    "-isystem",
+    "-idirafter",
+    "-include",
+    "--include",
+    "-imacros",
+    "-isysroot",
+    "--sysroot",
+    "-target",
+    "--target",
 ];
 
 /// Flags from any number of sources, with their paths made absolute.
@@ -130,6 +168,8 @@ impl Flags {
                 self.triple = Some(triple);
             } else if let Some(standard) = value("--std") {
                 self.switches.push(format!("-std={standard}"));
+            } else if let Some(list) = word.strip_prefix("-fsanitize=") {
+                self.switches.extend(list.split(',').map(|sanitizer| format!("-fsanitize={sanitizer}")));
             } else if word.starts_with('-') {
                 self.switches.push(word);
             }
@@ -155,7 +195,9 @@ impl Flags {
     }
 
     pub fn unmodelled(&self) -> impl Iterator<Item = &String> {
-        self.switches.iter().filter(|flag| UNMODELLED.contains(&flag.split_inclusive('=').next().unwrap_or(flag)))
+        let is_default = |flag: &str| flag.to_ascii_lowercase().replace('-', "").ends_with("charset=utf8");
+        let is_listed = |flag: &str| UNMODELLED.contains(&flag.split_inclusive('=').next().unwrap_or(flag));
+        self.switches.iter().filter(move |flag| is_listed(flag) && !is_default(flag))
     }
 
     /// The standard that the flags ask for, and whether strictly.
@@ -198,10 +240,25 @@ fn expand(base: &Path, words: &[String], files_left: &mut usize) -> Vec<String> 
         } else if let Some(list) = word.strip_prefix("-Wp,") {
             expanded.extend(list.split(',').map(String::from));
         } else if word != "-Xclang" && word != "-Xpreprocessor" {
-            expanded.push(word.clone());
+            let mut rest = word.as_str();
+            while let Some((first, others)) = first_of_several(rest) {
+                expanded.push(first.to_owned());
+                rest = others;
+            }
+            expanded.push(rest.to_owned());
         }
     }
     expanded
+}
+
+/// The first word and the rest of `-I include` or `-O2 -DA`, which people write as one line of `compile_flags.txt` or one string of
+/// `flags`. A path or a macro's value may hold spaces, so those are left whole.
+fn first_of_several(word: &str) -> Option<(&str, &str)> {
+    let (first, rest) = word.split_once([' ', '\t'])?;
+    let takes_rest =
+        |flag: &&str| first.strip_prefix(flag).is_some_and(|value| *flag != "-D" || value.contains(['=', '(']));
+    let is_whole = WITH_VALUE.contains(&first) || first.starts_with('-') && !WITH_VALUE.iter().any(takes_rest);
+    is_whole.then_some((first, rest.trim()))
 }
 
 /// The words of a command line, or `None` if a quote is left open.
@@ -225,6 +282,21 @@ mod tests {
         assert_eq!(options.include_paths, [Path::new("/project/inc"), Path::new("/project/build/gen")]);
         assert_eq!(options.defines, [Define::Set("A=1".into()), Define::Unset("B".into())]);
         assert_eq!(options.system_paths, [Path::new("/sdk"), Path::new("/usr")]);
+    }
+
+    #[test]
+    fn flags_that_are_written_as_one_word_are_told_apart() {
+        let flags = flags("'-target arm-none-eabi' '-O2 -DA -I my inc' '-Ia b' '-DB=1 - 2' '-DC(x, y)=x'");
+        assert_eq!(flags.harmless(), ["-O2", "--target=arm-none-eabi"]);
+        let options = flags.options(&[]);
+        assert_eq!(options.include_paths, [Path::new("/project/build/my inc"), Path::new("/project/build/a b")]);
+        assert_eq!(options.defines, ["A", "B=1 - 2", "C(x, y)=x"].map(|text| Define::Set(text.into())));
+    }
+
+    #[test]
+    fn flags_that_change_meaning_are_named() {
+        let flags = flags("-fms-extensions -finput-charset=UTF-8 -fexec-charset=GBK -fno-common");
+        assert!(flags.unmodelled().eq(["-fms-extensions", "-fexec-charset=GBK"]));
     }
 
     #[test]
