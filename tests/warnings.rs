@@ -75,6 +75,23 @@ int late(int x) { return x;
 }
 
 #[test]
+fn what_is_no_cause_is_not_named() {
+    let source = "static volatile int flag;
+int polled(void) { return (flag & 2) == 1 ? 1 : 0; }
+int stuck(int x) { if (1) { while (x) break; } for (;;) {}
+    return x ? 1 : 0; }
+";
+    check(
+        "dcc",
+        source,
+        expect![[r#"
+            2 warning (1) `(flag & 2) == 1` is never true here: no value that can arrive here makes it so [dead 2]
+            4 warning (2) this code is never reached: no path leads here [dead 4] [dead 4] [dead 4]
+        "#]],
+    );
+}
+
+#[test]
 fn one_cause_gives_one_warning() {
     let source = "int nested(unsigned n, int a, int b) {
     if (n < 0 && a) {

@@ -164,5 +164,17 @@ fn is_jump(tree: &Tree, stmt: StmtId) -> bool {
 }
 
 fn may_leave(tree: &Tree, arm: Node) -> bool {
-    tree.walk(arm).any(|node| matches!(node, Node::Stmt(stmt) if is_jump(tree, stmt)))
+    let statements =
+        || tree.walk(arm).filter_map(|node| if let Node::Stmt(it) = node { Some(&tree[it]) } else { None });
+    let is_loop =
+        |kind: &StmtKind| matches!(kind, StmtKind::While { .. } | StmtKind::DoWhile { .. } | StmtKind::For { .. });
+    statements().any(|jump| {
+        let mut around = statements().filter(|outer| outer.span.contains(jump.span)).map(|outer| &outer.kind);
+        match jump.kind {
+            StmtKind::Return(_) | StmtKind::Goto(_) => true,
+            StmtKind::Break => !around.any(|kind| is_loop(kind) || matches!(kind, StmtKind::Switch { .. })),
+            StmtKind::Continue => !around.any(is_loop),
+            _ => false,
+        }
+    })
 }

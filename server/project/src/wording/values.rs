@@ -119,6 +119,7 @@ impl Speaker<'_> {
         let (tree, unit) = (self.tree(), self.unit());
         let name = |lvalue: ExprId| quote(unit, tree[lvalue].span);
         match &tree[expr].kind {
+            _ if tree[expr].ty.is_volatile() => Vec::new(),
             ExprKind::Global(symbol) if !symbol.ty.is_function() && !unit.usage(symbol.name).is_written => {
                 vec![Clause::plain(format!("{} is never written, so it keeps its initial value", name(expr)))]
             }
