@@ -42,7 +42,8 @@ class Replay:
     def succeeds(self, *command: str) -> bool:
         result = self.run(*command)
         if result.returncode != 0 or "tightcov: warning" in result.stderr:
-            self.complain(f"`{shlex.join(command[:6])}` fails", result.stderr + result.stdout[-500:])
+            failures = "".join(re.findall(rf"{SUITE}:\d+: .*\n", result.stdout))
+            self.complain(f"`{shlex.join(command[:6])}` fails", failures + result.stderr + result.stdout[-500:])
         return result.returncode == 0 and "will not be scored" not in result.stderr
 
     def check(self, objects: Sequence[str]) -> None:
