@@ -64,7 +64,7 @@ impl<'p> Machine<'_, 'p> {
     fn variable_in(&self, byte: Byte) -> Option<Var> {
         match byte {
             Byte::Input(var) => Some(var),
-            Byte::Patched(index) => Some(self.memory.patches[index as usize].1),
+            Byte::Patched(index) => Some(self.memory.patches[index as usize].change),
             Byte::Data { .. } | Byte::Pointer { .. } => None,
         }
     }
@@ -98,10 +98,12 @@ impl<'p> Machine<'_, 'p> {
 
     fn settle_run(&mut self, run: &[Byte], mut read: Read, as_pointer: bool) -> Flow<Bytes> {
         let (length, is_patch) = (run.len(), matches!(run[0], Byte::Patched(_)));
-        let mut old = [Byte::plain(0); 16];
+        let (mut old, mut undoes) = ([Byte::plain(0); 16], false);
         if is_patch {
             for (old, byte) in old.iter_mut().zip(run) {
-                *old = if let Byte::Patched(index) = byte { self.memory.patches[*index as usize].0 } else { *byte };
+                let Byte::Patched(index) = byte else { continue };
+                let patch = self.memory.patches[*index as usize];
+                (*old, undoes) = (patch.old, undoes || patch.undoes);
             }
             self.settle(&mut old[..length], read.shape, as_pointer)?;
         }
@@ -114,7 +116,7 @@ impl<'p> Machine<'_, 'p> {
         } else if !as_pointer && old[..length].iter().all(is_number) {
             let (before, change) = (self.number_from(&old[..length])?.0, self.integer(read.first, length, read.shape)?);
             let value = self.binary(Xor, before, change, 8 * length as u8);
-            read.value = (!is_patch || change.bits != 0).then_some(value);
+            read.value = (!is_patch || undoes || change.bits != 0).then_some(value);
             self.bytes_of(value, length, 0)
         } else {
             return Ok(old);

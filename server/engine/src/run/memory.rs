@@ -20,6 +20,15 @@ pub enum Byte {
     Patched(u32),
 }
 
+#[derive(Clone, Copy)]
+pub struct Patch {
+    pub old: Byte,
+    /// Holds the bits that the stub flips.
+    pub change: Var,
+    /// It passes over an earlier change, so a test must write the byte even to leave it as `old`.
+    pub undoes: bool,
+}
+
 impl Byte {
     pub const UNINITIALISED: Byte = Byte::Data { value: 0, undefined: 0xff, part: 0, term: None };
 
@@ -127,8 +136,7 @@ enum Undo {
 pub struct Memory {
     pub objects: Vec<Object>,
     pub pointers: Vec<Value>,
-    /// The byte as it was, and the variable that holds the change.
-    pub patches: Vec<(Byte, Var)>,
+    pub patches: Vec<Patch>,
     /// Kept while a probe runs.
     journal: Option<Vec<Undo>>,
 }

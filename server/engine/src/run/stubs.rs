@@ -3,7 +3,7 @@
 use tightcov_ir::{Call, Code, Destination, ShapeId, ShapeKind, Storage, Ty};
 
 use super::inputs::MAX_OUTSIDE_READS;
-use super::memory::{Bounds, Byte, Kind};
+use super::memory::{Bounds, Byte, Kind, Patch};
 use super::value::{ObjectId, Value};
 use super::{Aim, Flow, Machine, Mode, Turn};
 use crate::input::{self, Callee, Place, StubCall};
@@ -94,12 +94,18 @@ impl Machine<'_, '_> {
         self.memory.read(self.program, id, offset, &mut bytes);
         for (distance, byte) in bytes.iter_mut().enumerate() {
             let var = place.byte(distance as i64);
-            // A write that nobody read before this one need not have happened.
-            let old = if let Byte::Patched(index) = *byte { self.memory.patches[index as usize].0 } else { *byte };
+            // An unread write is passed over, to keep chains short. A copy may yet read it, so this one must undo it.
+            let (old, undoes) = match *byte {
+                Byte::Patched(index) => {
+                    let earlier = self.memory.patches[index as usize];
+                    (earlier.old, earlier.undoes || input::get(self.request.input, earlier.change) != 0)
+                }
+                other => (other, false),
+            };
             *byte = if old == Byte::UNINITIALISED {
                 Byte::Input(var)
             } else {
-                self.memory.patches.push((old, var));
+                self.memory.patches.push(Patch { old, change: var, undoes });
                 Byte::Patched(self.memory.patches.len() as u32 - 1)
             };
         }
