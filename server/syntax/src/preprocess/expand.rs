@@ -212,7 +212,7 @@ impl Preprocessor<'_> {
             let token = lexer.next();
             if matches!(token.kind, TokenKind::End | TokenKind::Error) {
                 break false;
-            } else if token.starts_line() && token.is(sym::HASH) {
+            } else if token.starts_line() && (token.is(sym::HASH) || token.is(sym::DIGRAPH_HASH)) {
                 match lexer.rest_of_line().first().map_or("", |name| name.text.as_str()) {
                     "if" | "ifdef" | "ifndef" if skipped_groups > 0 => skipped_groups += 1,
                     "else" | "elif" if skipped_groups == 0 => skipped_groups = 1,
@@ -226,6 +226,9 @@ impl Preprocessor<'_> {
                 depth = outer;
             }
         };
+        if self.frames.len() == 1 {
+            self.foreseen = self.foreseen.max(lexer.position());
+        }
         // Making tokens costs many times what skipping text does.
         self.spend_bytes(open, 8 * (lexer.position() - start));
         closes

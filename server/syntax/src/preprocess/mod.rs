@@ -155,6 +155,8 @@ struct Preprocessor<'a> {
     previous: Option<Previous<'a>>,
     /// False once the output depends on text further down, or on state that a checkpoint does not hold.
     takes_checkpoints: bool,
+    /// How far the main file has been read ahead. What came before depends on that text, so no checkpoint lies in it.
+    foreseen: usize,
 }
 
 /// What counts against [`limits`].
@@ -191,6 +193,7 @@ impl<'a> Preprocessor<'a> {
             refusal: None,
             previous: None,
             takes_checkpoints: true,
+            foreseen: 0,
         }
     }
 

@@ -146,6 +146,9 @@ impl<'a> Preprocessor<'a> {
 
     /// Called before a token in the first column of the main file. Tells whether the output is now complete.
     pub(super) fn reach_margin(&mut self, offset: u32) -> bool {
+        if (offset as usize) < self.foreseen {
+            return false;
+        }
         let groups = self.frame().groups.clone();
         let here = self.output.checkpoint(offset, groups);
         if let Some(previous) = self.previous.take_if(|previous| previous.rejoins(&here, &self.output).is_some()) {

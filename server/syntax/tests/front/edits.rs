@@ -126,6 +126,15 @@ fn any_run_of_edits_ends_as_a_fresh_parse_does() {
 }
 
 #[test]
+fn an_edit_counts_where_an_earlier_macro_call_looked_for_its_end() {
+    let start = "#define F(x) x\nint a = F(\n#if 0\n(\n#endif\nb);\nint c;\nint d";
+    let mut editor = Editor::default();
+    editor.save("a.c", &format!("{start});\n"));
+    let text = format!("{start};\n");
+    crate::invariants::check_same(&editor.save("a.c", &text), &Editor::default().save("a.c", &text));
+}
+
+#[test]
 fn the_outline_follows_edits() {
     let (mut outline, mut text) = (Outline::default(), "int f(int a) {\n  return a;\n}\nint g(void) {\n}\n".to_owned());
     let before = outline.functions(&text).to_vec();
